@@ -1,0 +1,1 @@
+"""The `elrpc` command: one thin module per subcommand."""

@@ -1,0 +1,1 @@
+"""The electric location-routing problem: instances, plans and the verifier."""

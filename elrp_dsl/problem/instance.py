@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elrp_dsl.problem.curve import ChargingCurve
+from elrp_dsl.problem.travel import Travel
 
 NodeId = int | str
 
@@ -38,6 +39,10 @@ class Instance:
     """The longest a route may take; infinite when there is no limit."""
     max_stations: int
     max_routes: int | None = None
+    notes: tuple[str, ...] = ()
+    """What the file holds that could change the answer and is not used. Show these to the user."""
+    travel: Travel | None = None
+    """The rule that gave `time` and `energy` from the coordinates, if one did."""
 
     @cached_property
     def nodes(self) -> tuple[Node, ...]:
@@ -47,6 +52,10 @@ class Instance:
     def position(self) -> Mapping[NodeId, int]:
         """Each id's row and column in the matrices."""
         return {node.id: k for k, node in enumerate(self.nodes)}
+
+    @property
+    def station_positions(self) -> range:
+        return range(1 + len(self.customers), len(self.nodes))
 
     def curve(self, station: Node) -> ChargingCurve:
         assert station.charger is not None

@@ -53,6 +53,14 @@ class Instance:
         """Each id's row and column in the matrices."""
         return {node.id: k for k, node in enumerate(self.nodes)}
 
+    @cached_property
+    def _position_by_text(self) -> Mapping[str, int]:
+        return {str(node.id): k for k, node in enumerate(self.nodes)}
+
+    def locate(self, node: NodeId) -> int | None:
+        """The position of an id from a user's file, where 4 and "4" are the same node."""
+        return self._position_by_text.get(str(node))
+
     @property
     def station_positions(self) -> range:
         return range(1 + len(self.customers), len(self.nodes))

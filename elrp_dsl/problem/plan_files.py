@@ -1,0 +1,118 @@
+"""Plans in files: our JSON, and the XML in which EVRP-NL plans are published."""
+
+import json
+from typing import Any
+
+from elrp_dsl.errors import InputError
+from elrp_dsl.files import StrPath, parse_json
+from elrp_dsl.problem.archive import read_plain_or_zipped
+from elrp_dsl.problem.instance import NodeId
+from elrp_dsl.problem.plan import Plan, Route, Visit
+from elrp_dsl.problem.xml_tree import MAX_MAGNITUDE, Element, parse_xml
+
+PLAN_VERSION = 1
+
+_SHAPE = 'a plan is {"routes": [[{"node": 0}, {"node": 7, "charge": 500}, …], …]}'
+
+
+def read_plan(path: StrPath) -> Plan:
+    """The content tells the format, whatever the file's name."""
+    text = read_plain_or_zipped(path)
+    if text.lstrip().startswith("<"):
+        return _from_xml(parse_xml(text, str(path)))
+    return plan_from_json(parse_json(text, str(path)), str(path))
+
+
+def plan_to_json(plan: Plan) -> dict[str, Any]:
+    stations = plan.stations
+    if stations is None:
+        stops = (visit for route in plan.routes for visit in route if visit.charge is not None)
+        stations = tuple(dict.fromkeys(stop.node for stop in stops))
+    return {
+        "version": PLAN_VERSION,
+        "stations": list(stations),
+        "routes": [[_visit_to_json(visit) for visit in route] for route in plan.routes],
+    }
+
+
+def _visit_to_json(visit: Visit) -> dict[str, Any]:
+    if visit.charge is None:
+        return {"node": visit.node}
+    return {"node": visit.node, "charge": visit.charge}
+
+
+def plan_from_json(data: object, source: str = "plan") -> Plan:
+    if not isinstance(data, dict):
+        raise InputError(f"{source}: a plan must be a JSON object", _SHAPE)
+    version = data.get("version", PLAN_VERSION)
+    if type(version) is not int or version < 1:
+        raise InputError(f'{source}: "version" must be 1 or more, not {_shown(version)}')
+    if version > PLAN_VERSION:
+        raise InputError(
+            f"{source}: the plan has version {version}, but this elrpc reads up to {PLAN_VERSION}",
+            "upgrade elrpc",
+        )
+    if data.get("routes") is None:
+        status = f" (its status is {_shown(data['status'])})" if "status" in data else ""
+        raise InputError(f'{source}: the file has no "routes"{status}', None if status else _SHAPE)
+    routes = tuple(
+        _route(route, f"{source}: route {number}")
+        for number, route in enumerate(_list(data["routes"], f'{source}: "routes"'), start=1)
+    )
+    if data.get("stations") is None:
+        return Plan(routes)
+    place = f'{source}: "stations"'
+    return Plan(routes, tuple(_id(station, place) for station in _list(data["stations"], place)))
+
+
+def _route(data: object, place: str) -> Route:
+    visits = enumerate(_list(data, place), start=1)
+    return tuple(_visit(visit, f"{place}, visit {number}") for number, visit in visits)
+
+
+def _visit(data: object, place: str) -> Visit:
+    if not isinstance(data, dict) or "node" not in data:
+        raise InputError(f'{place}: expected an object with "node", not {_shown(data)}', _SHAPE)
+    charge = data.get("charge")
+    if charge is not None and (type(charge) not in (int, float) or abs(charge) > MAX_MAGNITUDE):
+        raise InputError(f'{place}: "charge" must be an amount of energy, not {_shown(charge)}')
+    return Visit(_id(data["node"], place), None if charge is None else float(charge))
+
+
+def _id(value: object, place: str) -> NodeId:
+    if isinstance(value, float) and value.is_integer():
+        return int(value)
+    if isinstance(value, bool) or not isinstance(value, int | str):
+        raise InputError(f"{place}: a node id is a whole number or text, not {_shown(value)}")
+    if isinstance(value, str) and not value.isprintable():
+        raise InputError(f"{place}: the node id {_shown(value)} holds an unprintable character")
+    return value
+
+
+def _list(value: object, place: str) -> list[Any]:
+    if not isinstance(value, list):
+        raise InputError(f"{place} must be a list, not {_shown(value)}", _SHAPE)
+    return value
+
+
+def _shown(value: object) -> str:
+    text = json.dumps(value, default=str)
+    return text if len(text) <= 40 else text[:39] + "…"
+
+
+def _from_xml(root: Element) -> Plan:
+    if root.tag != "solution":
+        raise root.error(f"this is not a plan: its root is <{root.tag}>, not <solution>")
+    return Plan(
+        tuple(
+            tuple(_visit_from_xml(node) for node in route.one("sequence").all("node"))
+            for route in root.all("route")
+        )
+    )
+
+
+def _visit_from_xml(node: Element) -> Visit:
+    if (wait := node.find("wait")) and wait.number() != 0:
+        raise wait.error(f"the plan waits at {node.label}, but waiting is no part of this problem")
+    charge = node.find("charge")
+    return Visit(node.integer("id"), charge.number() if charge else None)

@@ -1,0 +1,1 @@
+"""Methods that work on whole routes: a heuristic, and an exact method."""

@@ -1,0 +1,36 @@
+"""How the hot loops are compiled.
+
+Compiled code allocates nothing: Python owns every array. That lets Numba drop reference counting,
+which would otherwise cost more than the small functions that the arrays are passed to.
+"""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+from numba import njit
+from numpy.typing import NDArray
+
+Records = NDArray[Any]
+"""A structured array."""
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls, and keep it on disk."""
+    return _compile(function, cache=True)
+
+
+def inner(function: Function) -> Function:
+    """Compile a function that only compiled code may call."""
+    return _compile(function, no_cpython_wrapper=True)
+
+
+def inlined(function: Function) -> Function:
+    """As `inner`, for a function whose arguments would cost more to pass than its work."""
+    return _compile(function, no_cpython_wrapper=True, forceinline=True)
+
+
+def _compile(function: Function, **options: Any) -> Function:
+    options |= {"nogil": True, "_nrt": False, "error_model": "numpy", "no_cfunc_wrapper": True}
+    return cast(Function, njit(**options)(function))

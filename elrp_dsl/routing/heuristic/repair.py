@@ -1,0 +1,82 @@
+"""Put the absent customers back."""
+
+import numpy as np
+
+from elrp_dsl.routing.heuristic.chance import below, uniform
+from elrp_dsl.routing.heuristic.charger import Charger
+from elrp_dsl.routing.heuristic.compilation import inlined, inner
+from elrp_dsl.routing.heuristic.insertion import insert
+from elrp_dsl.routing.heuristic.network import Network
+from elrp_dsl.routing.heuristic.solution import ABSENT, Solution, settle
+from elrp_dsl.routing.heuristic.workspace import Workspace
+
+_NEW_ROUTE_SHARE = 0.05
+_NEW_ROUTE_SHARE_NOT_METRIC = 0.3
+
+
+@inner
+def repair(
+    network: Network, charger: Charger, space: Workspace, solution: Solution, limit: float
+) -> float:
+    """Return the routes' cost plus the penalties of those left out; infinity if over `limit`."""
+    count = _queue(network, space, solution)
+    share = _NEW_ROUTE_SHARE if network.metric else _NEW_ROUTE_SHARE_NOT_METRIC
+    if count > 0 and uniform(space.chance) < share:
+        _start_route(network, charger, space, solution, count)
+    value = 0.0
+    for r in range(len(solution.tours)):
+        value += solution.tours[r].cost
+    for k in range(count):
+        customer = space.waiting[k].customer
+        if solution.tour_of[customer] == ABSENT:
+            penalty = space.penalties[customer]
+            allowed = min(penalty, limit - value) if network.metric else penalty
+            value += min(penalty, insert(network, charger, space, solution, customer, allowed))
+            if network.metric and value > limit:
+                return np.inf
+    return value if value <= limit else np.inf
+
+
+@inlined
+def _queue(network: Network, space: Workspace, solution: Solution) -> int:
+    """List the absent customers: at random, or by distance from the depot, or hardest first."""
+    waiting = space.waiting
+    order = uniform(space.chance)
+    count = 0
+    for customer in range(1, network.customers + 1):
+        if solution.tour_of[customer] != ABSENT:
+            continue
+        if order < 0.5:
+            rank = uniform(space.chance)
+        elif order < 0.6:
+            rank = -space.penalties[customer] * (1 + 0.01 * uniform(space.chance))
+        elif order < 0.9:
+            rank = -network.legs[0, customer].time
+        else:
+            rank = network.legs[0, customer].time
+        k = count
+        while k > 0 and waiting[k - 1].rank > rank:
+            waiting[k] = waiting[k - 1]
+            k -= 1
+        waiting[k].rank, waiting[k].customer = rank, customer
+        count += 1
+    return count
+
+
+@inlined
+def _start_route(
+    network: Network, charger: Charger, space: Workspace, solution: Solution, count: int
+) -> None:
+    """Give the first in the queue a vehicle, which cheapest insertion would seldom do.
+
+    Without the triangle inequality a route can be feasible when none of its parts is, so there
+    several customers start it together.
+    """
+    size = 1 if network.metric else 1 + below(space.chance, min(count, 6))
+    for r in range(len(solution.tours)):
+        if solution.tours[r].size == 0:
+            for k in range(size):
+                solution.visits[r, k + 1] = space.waiting[k].customer
+            solution.tours[r].size = size
+            settle(network, charger, solution, r)
+            return

@@ -1,0 +1,129 @@
+"""Routes as sequences of customers. Where they charge is worked out, not stored."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from elrp_dsl.routing.heuristic.charger import Charger, least_charging, leg_with_detours
+from elrp_dsl.routing.heuristic.charging import route_cost
+from elrp_dsl.routing.heuristic.compilation import Records, inner
+from elrp_dsl.routing.heuristic.memo import UNKNOWN, recall, remember
+from elrp_dsl.routing.heuristic.network import Network
+
+TOUR = np.dtype(
+    [
+        *((name, "f8") for name in ("cost", "bound", "time", "energy", "service")),
+        *((name, "f8") for name in ("fast", "medium", "slow")),
+        ("key", "i8"),
+        ("size", "i8"),
+        ("changed", "?"),
+    ],
+    align=True,
+)
+"""`time` and `energy` sum the least values of the legs; `bound` is a lower bound on `cost`."""
+
+ABSENT = -1
+
+
+class Solution(NamedTuple):
+    visits: NDArray[np.int32]
+    """One row a vehicle: the depot, its customers, the depot."""
+    tours: Records
+    tour_of: NDArray[np.int32]
+    """By node; `ABSENT` for a customer that no route serves."""
+
+
+def empty_solution(customers: int, vehicles: int) -> Solution:
+    tour_of = np.full(customers + 1, ABSENT, np.int32)
+    tour_of[0] = 0
+    return Solution(
+        np.zeros((vehicles, customers + 2), np.int32), np.zeros(vehicles, TOUR), tour_of
+    )
+
+
+def sequences(solution: Solution) -> list[tuple[int, ...]]:
+    sizes = solution.tours["size"]
+    return [tuple(solution.visits[r, 1 : sizes[r] + 1].tolist()) for r in np.flatnonzero(sizes)]
+
+
+@inner
+def summarise(network: Network, charger: Charger, solution: Solution, r: int) -> None:
+    """Bring everything about tour `r` but its cost up to date with its visits."""
+    tour = solution.tours[r]
+    tour.changed = True
+    tour.time = tour.energy = tour.service = 0.0
+    tour.fast = tour.medium = tour.slow = np.inf
+    tour.key = 0
+    solution.visits[r, tour.size + 1] = 0
+    for p in range(tour.size + 1):
+        node = solution.visits[r, p]
+        leg = leg_with_detours(network, charger, node, solution.visits[r, p + 1])
+        tour.time += leg.least_time
+        tour.energy += leg.least_energy
+        tour.service += network.nodes[node].service
+        tour.fast = min(tour.fast, leg.fast)
+        tour.medium = min(tour.medium, leg.medium)
+        tour.slow = min(tour.slow, leg.slow)
+        tour.key ^= leg.key
+        solution.tour_of[node] = r
+    need = tour.energy - network.battery
+    tour.bound = tour.time + least_charging(network, need, tour.fast, tour.medium, tour.slow)
+
+
+@inner
+def price(network: Network, charger: Charger, solution: Solution, r: int, limit: float) -> float:
+    """Summarise tour `r`, and return its cost: infinite if it is infeasible or over `limit`."""
+    summarise(network, charger, solution, r)
+    tour = solution.tours[r]
+    if tour.size == 0:
+        return 0.0
+    if tour.bound > limit:
+        return np.inf
+    cost = recall(charger, tour.key, limit)
+    if cost == UNKNOWN:
+        cost = route_cost(network, charger, solution.visits[r], tour.size, limit)
+        remember(charger, tour.key, limit, cost)
+    return cost
+
+
+@inner
+def settle(network: Network, charger: Charger, solution: Solution, r: int) -> None:
+    """Set the cost of tour `r` after a change. An infeasible tour loses its customers."""
+    tour = solution.tours[r]
+    # The old cost is usually still an upper bound, and a bound makes the labelling much faster.
+    cost = price(network, charger, solution, r, tour.cost + 1e-6)
+    if cost == np.inf:
+        cost = price(network, charger, solution, r, np.inf)
+    if cost == np.inf:
+        for p in range(1, tour.size + 1):
+            solution.tour_of[solution.visits[r, p]] = ABSENT
+        tour.size, cost = 0, 0.0
+    tour.cost = cost
+
+
+@inner
+def reverse(solution: Solution, r: int, first: int, last: int) -> None:
+    visits = solution.visits
+    while first < last:
+        visits[r, first], visits[r, last] = visits[r, last], visits[r, first]
+        first += 1
+        last -= 1
+
+
+@inner
+def copy_tour(source: Solution, target: Solution, r: int) -> None:
+    source.tours[r].changed = False
+    target.tours[r] = source.tours[r]
+    for p in range(source.tours[r].size + 2):
+        target.visits[r, p] = source.visits[r, p]
+
+
+@inner
+def copy_solution(source: Solution, target: Solution, changed: Records) -> None:
+    """Copy the tours that are marked in `changed`, which clears the marks."""
+    for r in range(len(changed)):
+        if changed[r].changed:
+            copy_tour(source, target, r)
+    for node in range(len(source.tour_of)):
+        target.tour_of[node] = source.tour_of[node]

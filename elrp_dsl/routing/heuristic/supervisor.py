@@ -1,0 +1,39 @@
+"""Runs jobs on other threads, while the caller's thread watches the clock and reports."""
+
+import threading
+import time
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor, wait
+from typing import TypeVar
+
+import numpy as np
+
+Result = TypeVar("Result")
+
+_POLL_SECONDS = 0.02
+
+
+class Supervisor:
+    def __init__(self, deadline: float, stop: threading.Event | None) -> None:
+        self.deadline = deadline
+        self.halt = np.zeros(1, np.bool_)
+        """The flag that compiled code reads."""
+        self._stop = stop
+
+    def halted(self) -> bool:
+        if time.monotonic() >= self.deadline or (self._stop is not None and self._stop.is_set()):
+            self.halt[0] = True
+        return bool(self.halt[0])
+
+    def run(self, jobs: list[Callable[[], Result]], report: Callable[[], None]) -> list[Result]:
+        """Run each job on a new thread. HiGHS fixes its thread count for the thread it runs on."""
+        with ThreadPoolExecutor(len(jobs)) as executor:
+            try:
+                futures = [executor.submit(job) for job in jobs]
+                while wait(futures, _POLL_SECONDS).not_done:
+                    self.halted()
+                    report()
+                return [future.result() for future in futures]
+            except BaseException:
+                self.halt[0] = True
+                raise

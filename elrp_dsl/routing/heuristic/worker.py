@@ -1,0 +1,134 @@
+"""One thread's solution, open stations and memory, as Python sees them."""
+
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from elrp_dsl.problem.instance import Instance
+from elrp_dsl.routing.heuristic.annealing import RECORD, Walk, anneal
+from elrp_dsl.routing.heuristic.charger import build_charger, set_open
+from elrp_dsl.routing.heuristic.column import Column, column_of
+from elrp_dsl.routing.heuristic.harvest import build_harvest
+from elrp_dsl.routing.heuristic.network import Network
+from elrp_dsl.routing.heuristic.solution import ABSENT, Solution, empty_solution, sequences
+from elrp_dsl.routing.heuristic.workspace import build_workspace
+
+_GATHER_MARGIN = 1.04
+
+
+class Snapshot(NamedTuple):
+    solution: Solution
+    open: frozenset[int]
+
+
+class Worker:
+    def __init__(
+        self,
+        instance: Instance,
+        network: Network,
+        random: np.random.Generator,
+        halt: NDArray[np.bool_],
+    ) -> None:
+        customers = network.customers
+        vehicles = customers if instance.max_routes is None else min(customers, instance.max_routes)
+        # Legs hold the detours of one open set, so threads cannot share them.
+        self.network = network._replace(legs=network.legs.copy())
+        self.random = random
+        self.stations = range(customers + 1, len(network.nodes))
+        self.max_open = min(instance.max_stations, len(self.stations))
+        self.open: frozenset[int] = frozenset()
+        self.iterations = 0
+        self.charger = build_charger(network)
+        self.harvest = build_harvest(network)
+        self.space = build_workspace(network, int(random.integers(2**63)), halt)
+        current, draft, best = (empty_solution(customers, vehicles) for _ in range(3))
+        best_open = np.zeros(len(self.stations), np.int32)
+        self.walk = Walk(current, draft, best, best_open, np.zeros(1, RECORD))
+        self._customers = np.arange(1, customers + 1, dtype=np.int64)
+        self._penalty = _dearer_than_any_insertion(instance)
+        self.walk.record[0] = (np.inf, _GATHER_MARGIN, 0.01 * self._penalty, 0)
+
+    @property
+    def halted(self) -> bool:
+        return bool(self.space.halt[0])
+
+    @property
+    def best_cost(self) -> float:
+        """Of the best complete solution since `start`."""
+        return float(self.walk.record["best"][0])
+
+    def start(self, routes: Iterable[Sequence[int]], stations: Iterable[int]) -> None:
+        """Begin again from `routes`, and insert whoever they leave out."""
+        self.walk.record["best"] = np.inf
+        self.space.penalties[:] = self._penalty
+        solution = empty_solution(self.network.customers, len(self.walk.current.tours))
+        for r, customers in enumerate(routes):
+            solution.visits[r, 1 : len(customers) + 1] = customers
+            solution.tours["size"][r] = len(customers)
+        self.restore(Snapshot(solution, frozenset(stations)))
+        self.reopen(self.open)
+
+    def reopen(self, stations: Iterable[int]) -> None:
+        """Change the open set, and rebuild the routes that this makes infeasible."""
+        self._set_open(stations)
+        self._anneal(self._customers, 0, 0.0, reprice=True)
+
+    def anneal(self, iterations: int, temperature: float, around: Sequence[int] = ()) -> None:
+        centres = np.array(around, np.int64) if len(around) else self._customers
+        self.iterations += self._anneal(centres, iterations, temperature, reprice=False)
+
+    def cost(self, solution: Solution | None = None) -> float:
+        return float((solution or self.walk.current).tours["cost"].sum())
+
+    def value(self, solution: Solution | None = None) -> float:
+        """The cost, with today's penalties for the customers left out."""
+        solution = solution or self.walk.current
+        return self.cost(solution) + float(self.space.penalties @ (solution.tour_of == ABSENT))
+
+    def absent(self) -> list[int]:
+        return np.flatnonzero(self.walk.current.tour_of == ABSENT).tolist()
+
+    def snapshot(self) -> Snapshot:
+        return Snapshot(Solution(*(array.copy() for array in self.walk.current)), self.open)
+
+    def restore(self, snapshot: Snapshot) -> None:
+        self._set_open(snapshot.open)
+        for solution in (self.walk.current, self.walk.draft):
+            for array, saved in zip(solution, snapshot.solution, strict=True):
+                array[...] = saved
+
+    def columns(self, routes: Iterable[Sequence[int]], stations: Iterable[int]) -> list[Column]:
+        """`routes` with their best charging at `stations`."""
+        set_open(self.network, self.charger, stations)
+        columns = [column_of(self.network, self.charger, customers) for customers in routes]
+        set_open(self.network, self.charger, self.open)
+        return columns
+
+    def routes(self) -> list[tuple[int, ...]]:
+        return sequences(self.walk.current)
+
+    def best(self) -> list[Column] | None:
+        if self.best_cost == np.inf:
+            return None
+        stations = self.walk.best_open[: self.walk.record["open"][0]].tolist()
+        return self.columns(sequences(self.walk.best), stations)
+
+    def _set_open(self, stations: Iterable[int]) -> None:
+        self.open = frozenset(stations)
+        set_open(self.network, self.charger, self.open)
+
+    def _anneal(
+        self, centres: NDArray[np.int64], iterations: int, temperature: float, *, reprice: bool
+    ) -> int:
+        state = (self.network, self.charger, self.space, self.walk, self.harvest)
+        legal = len(self.open) <= self.max_open
+        return anneal(*state, centres, int(iterations), float(temperature), reprice, legal)
+
+
+def _dearer_than_any_insertion(instance: Instance) -> float:
+    longest = float(instance.time.max())
+    slowest = max((curve.times[-1] for curve in instance.curves.values()), default=0.0)
+    through_every_station = 2 * (len(instance.stations) + 1) * (longest + slowest)
+    return 2 * min(instance.max_duration, through_every_station) + 1e-6

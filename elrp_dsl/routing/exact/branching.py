@@ -1,0 +1,119 @@
+"""Branching on what is whole in every solution: integer variables and counts of routes or legs."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+from scipy.cluster.hierarchy import linkage
+from scipy.spatial.distance import squareform
+
+from elrp_dsl.routing.exact.master import FeatureLayout, Floats, Indices
+from elrp_dsl.routing.exact.model import Model
+from elrp_dsl.routing.exact.node import Node
+from elrp_dsl.routing.exact.program import Program
+from elrp_dsl.routing.exact.propagation import Box, propagate, restrict
+
+WHOLE = 1e-6
+STATICS, CLUSTERS, EDGES = 5, 4, 3
+"""How many candidates of each kind are probed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Split:
+    target: int | Indices
+    """A static variable, or the features whose totals are summed."""
+    at: float
+    """One side keeps the whole numbers below, and the other those above."""
+
+    def sides(self) -> list[tuple[float, float]]:
+        return [(-np.inf, np.floor(self.at)), (np.ceil(self.at), np.inf)]
+
+
+def cluster_entries(layout: FeatureLayout, time: Floats) -> list[Indices]:
+    """For each cluster of a hierarchy of the customers, the legs that enter it."""
+    n = layout.customers
+    if n < 3:
+        return []
+    apart = np.minimum(time, time.T)[1 : n + 1, 1 : n + 1]
+    clusters = [np.array([i]) for i in range(1, n + 1)]
+    for a, b, *_ in linkage(squareform(apart, checks=False), "average"):
+        clusters.append(np.concatenate([clusters[int(a)], clusters[int(b)]]))
+    return [
+        layout.legs(np.setdiff1d(np.arange(n + 1), inside)[:, None], inside).ravel()
+        for inside in clusters[n:-1]
+        if len(inside) > 2
+    ]
+
+
+def _most_fractional(values: Floats, count: int, weights: Floats | float = 1.0) -> list[int]:
+    distance = np.abs(values - values.round())
+    order = np.argsort(-np.where(distance > WHOLE, distance * weights, 0), kind="stable")[:count]
+    return [int(k) for k in order if distance[k] > WHOLE]
+
+
+def candidates(program: Program, clusters: list[Indices]) -> Iterator[Split]:
+    model, totals = program.model, program.totals()
+    layout = model.layout
+    statics = np.where(model.static_integer, program.solution.statics, 0.0)
+    for k in _most_fractional(statics, STATICS):
+        yield Split(k, statics[k])
+    if _most_fractional(totals[:1], 1):
+        yield Split(np.array([layout.constant]), totals[layout.constant])
+    entering = np.array([totals[legs].sum() for legs in clusters])
+    for k in _most_fractional(entering, CLUSTERS, np.log([len(legs) for legs in clusters])):
+        yield Split(clusters[k], entering[k])
+    legs = layout.split(totals).legs
+    edges = np.triu(legs + legs.T).ravel()
+    time = program.columns.network.time[: len(legs), : len(legs)]
+    chosen = _most_fractional(edges, EDGES, (time + time.T + time.mean()).ravel() + 1e-9)
+    for k in chosen:
+        i, j = divmod(k, len(legs))
+        yield Split(np.array([layout.legs(i, j), layout.legs(j, i)]), edges[k])
+    if not chosen:
+        for k in _most_fractional(legs.ravel(), EDGES):
+            yield Split(np.array([layout.legs(0, 0) + k]), legs.flat[k])
+
+
+def unfixed_leg(program: Program) -> Split | None:
+    """A split for a solution whose legs are whole, but that mixes ways to charge along them."""
+    first = program.model.layout.legs(0, 0)
+    last = first + (program.model.layout.customers + 1) ** 2
+    totals = program.totals()[first:last].round()
+    for k in np.flatnonzero(totals > program.node.box.lower[first:last]):
+        return Split(np.array([first + k]), totals[k] - 0.5)
+    return None
+
+
+def strongest(program: Program, splits: list[Split], incumbent: float) -> Split:
+    """The split that most raises both sides of the program, without new routes."""
+    objective = program.solution.objective
+    room = min(incumbent - objective, 0.1 * abs(objective) + 1)
+
+    def score(split: Split) -> float:
+        sides = split.sides()
+        if isinstance(split.target, int):
+            lower, upper = (side[split.target] for side in program.model.statics(program.node.box))
+            sides = [(max(low, lower), min(high, upper)) for low, high in sides]
+        gains = np.array(program.probe(split.target, sides)) - objective
+        return float(np.clip(gains, 1e-3 * room, room).prod())
+
+    return splits[0] if len(splits) == 1 else max(splits, key=score)
+
+
+def child(
+    model: Model, node: Node, target: int | Indices, lower: float, upper: float
+) -> Node | None:
+    """The node with one more bound; None if that leaves no solution."""
+    rows, box = node.rows, Box(node.box.lower.copy(), node.box.upper.copy())
+    if isinstance(target, int):
+        lowest, highest = model.statics(box)
+        lowest[target], highest[target] = max(lowest[target], lower), min(highest[target], upper)
+    else:
+        rows += rows.on_sum(target, lower, upper)
+        if len(target) == 1:
+            box.lower[target] = np.maximum(box.lower[target], lower)
+    box = propagate(model.layout, rows, box, model.integer)
+    if box.empty:
+        return None
+    domain = restrict(model.layout, node.domain, box)
+    return replace(node, rows=rows, box=box, domain=domain, depth=node.depth + 1)

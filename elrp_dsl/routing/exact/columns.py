@@ -1,0 +1,133 @@
+"""Sets of routes, as arrays."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from elrp_dsl.problem.instance import Instance
+from elrp_dsl.problem.plan import Route, Visit
+from elrp_dsl.routing.exact.labelling.network import Network
+from elrp_dsl.routing.exact.labelling.paths import Paths, count_pairs, list_features, schedule
+from elrp_dsl.routing.exact.labelling.prices import Domain, Duals
+from elrp_dsl.routing.exact.master import FeatureLayout, Flags, Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Columns:
+    network: Network
+    paths: Paths
+    """A row for each route: the positions between the depot's two visits, then one zero or more."""
+    charge: Floats
+
+    @classmethod
+    def along(cls, network: Network, paths: NDArray) -> "Columns":
+        """The feasible routes among these paths, each charged in least time."""
+        paths = np.ascontiguousarray(paths, dtype=np.int16)
+        charge = _schedule(network, paths, np.zeros((0, 0)))
+        return cls(network, paths, charge).take(np.isfinite(charge))
+
+    @classmethod
+    def of(cls, instance: Instance, network: Network, routes: Iterable[Route]) -> "Columns":
+        """Those of the routes that are feasible and elementary, once recharged in least time."""
+        lists = []
+        for route in routes:
+            nodes = [instance.position.get(visit.node, -1) for visit in route]
+            served = [v for v in nodes if 0 < v <= network.customers]
+            if served and nodes[0] == nodes[-1] == 0 and min(nodes[1:-1]) > 0:
+                lists += [nodes[1:]] if len(set(served)) == len(served) else []
+        paths = np.zeros((len(lists), max(map(len, lists), default=1)), np.int16)
+        for row, nodes in zip(paths, lists, strict=True):
+            row[: len(nodes)] = nodes
+        return cls.along(network, paths)
+
+    def __len__(self) -> int:
+        return len(self.paths)
+
+    def __add__(self, other: "Columns") -> "Columns":
+        width = max(self.paths.shape[1], other.paths.shape[1])
+        paths = np.zeros((len(self) + len(other), width), np.int16)
+        paths[: len(self), : self.paths.shape[1]] = self.paths
+        paths[len(self) :, : other.paths.shape[1]] = other.paths
+        return Columns(self.network, paths, np.concatenate([self.charge, other.charge]))
+
+    def take(self, which: Flags | Indices) -> "Columns":
+        return Columns(self.network, self.paths[which], self.charge[which])
+
+    def keys(self) -> list[bytes]:
+        return [row.tobytes().rstrip(b"\0") for row in self.paths]
+
+    def distinct(self) -> "Columns":
+        first = {key: r for r, key in reversed(list(enumerate(self.keys())))}
+        return self.take(np.array(sorted(first.values()), dtype=np.int64))
+
+    def customers(self, r: int) -> list[int]:
+        return [v for v in self.paths[r].tolist() if 0 < v <= self.network.customers]
+
+    def elementary(self) -> Flags:
+        ordered = np.sort(np.where(self.paths <= self.network.customers, self.paths, 0), axis=1)
+        return ~((ordered[:, 1:] == ordered[:, :-1]) & (ordered[:, 1:] > 0)).any(axis=1)
+
+    def within(self, domain: Domain) -> Flags:
+        before = np.roll(self.paths, 1, axis=1)
+        ended = (before == 0) & (self.paths == 0)
+        places = np.where(self.paths <= self.network.customers, np.arange(before.shape[1]), -1)
+        origins = np.take_along_axis(self.paths, np.maximum.accumulate(places, axis=1), axis=1)
+        legs = domain.legs[np.roll(origins, 1, axis=1), origins] | (places < 0)
+        return ((domain.arcs[before, self.paths] & legs) | ended).all(axis=1)
+
+    @cached_property
+    def features(self) -> csr_array:
+        """A row for each route; a counted feature may be listed more than once."""
+        n = self.network.customers
+        size = FeatureLayout(n, len(self.network.time) - n - 1).size
+        stops = (self.paths > n).sum(axis=1)
+        visits = (self.paths > 0).sum(axis=1)
+        room = int((4 + 2 * visits + stops * (visits - stops)).sum())
+        starts = np.zeros(len(self) + 1, np.int32)
+        indices, values = np.empty(room, np.int32), np.ones(room)
+        seen = np.full(size, -1, np.int64)
+        list_features(self.network.time, n, self.paths, self.charge, seen, starts, indices, values)
+        used = starts[-1]
+        return csr_array((values[:used], indices[:used], starts), shape=(len(self), size))
+
+    def cut_counts(self, members: Flags, memory: Flags) -> NDArray[np.uint8]:
+        """The coefficients in subset-row cuts, by route and cut."""
+        counts = np.zeros((len(self), len(members)), np.uint8)
+        count_pairs(self.paths, members.T.copy(), memory.T.copy(), counts)
+        return counts
+
+    def reduced_costs(self, duals: Duals) -> Floats:
+        counts = self.cut_counts(duals.members, duals.memory)
+        return self.features @ duals.features + np.einsum("rc,c->r", counts, duals.penalty)
+
+    def routes(self, instance: Instance) -> tuple[Route, ...]:
+        levels = np.zeros(self.paths.shape)
+        _schedule(self.network, self.paths, levels)
+        return tuple(
+            _route(instance, path, wanted)
+            for path, wanted in zip(self.paths.tolist(), levels.tolist(), strict=True)
+        )
+
+
+def _schedule(network: Network, paths: Paths, levels: Floats) -> Floats:
+    charge, rows, room = np.empty(len(paths)), np.empty((paths.shape[1], 3), np.int64), 512
+    while not schedule(network, paths, np.empty((room, 2)), rows, charge, levels):
+        room *= 4
+    return charge
+
+
+def _route(instance: Instance, path: list[int], wanted: list[float]) -> Route:
+    visits, level, u = [Visit(instance.depot.id)], instance.battery, 0
+    for v, share in zip(path[: path.index(0) + 1], wanted, strict=False):
+        level -= float(instance.energy[u, v])
+        charge = None
+        if v > len(instance.customers):
+            charge = max(0.0, min(1.0, share) * instance.battery - level)
+            level += charge
+        visits.append(Visit(instance.nodes[v].id, charge))
+        u = v
+    return tuple(visits)

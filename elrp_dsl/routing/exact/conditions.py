@@ -1,0 +1,72 @@
+"""The condition under which labelling prices a master exactly: no gain from time or stops."""
+
+import numpy as np
+
+from elrp_dsl.errors import InputError
+from elrp_dsl.problem.instance import Instance
+from elrp_dsl.routing.exact.master import FeatureLayout, Flags, Master
+
+_WHY = (
+    "the cheapest route could then make detours or charge slowly, and pricing finds no such route"
+)
+
+
+def burdens(layout: FeatureLayout) -> Flags:
+    """The features of which less must never be worse."""
+    flags = np.ones(layout.size, dtype=bool)
+    blocks = layout.split(flags)
+    flags[layout.constant] = blocks.serves[:] = blocks.legs[:] = False
+    return flags
+
+
+def check_master(instance: Instance, master: Master) -> None:
+    """Raise InputError unless the master can be priced."""
+    layout = FeatureLayout.of(instance)
+    _check_shapes(layout, master)
+    burden = burdens(layout)
+    for feature in np.flatnonzero(burden & (master.feature_cost < 0)):
+        raise InputError(
+            f"the objective rewards {_describe(instance, int(feature))}: {_WHY}",
+            "time and stops must cost zero or more",
+        )
+    entries = master.feature_rows.tocoo()
+    helps = np.where(
+        entries.data > 0,
+        np.isfinite(master.row_lower[entries.row]),
+        np.isfinite(master.row_upper[entries.row]) & (entries.data < 0),
+    )
+    for k in np.flatnonzero(helps & burden[entries.col]):
+        row = int(entries.row[k])
+        name = master.row_names[row] if master.row_names else f"row {row}"
+        raise InputError(
+            f"{name} can be met by more {_describe(instance, int(entries.col[k]))}: {_WHY}",
+            "bound time and stops from above only",
+        )
+
+
+def _check_shapes(layout: FeatureLayout, master: Master) -> None:
+    rows, statics = len(master.row_lower), len(master.static_cost)
+    shapes = {
+        "feature_cost": (layout.size,),
+        "feature_rows": (rows, layout.size),
+        "static_lower": (statics,),
+        "static_upper": (statics,),
+        "static_integer": (statics,),
+        "static_rows": (rows, statics),
+        "row_upper": (rows,),
+    }
+    for name, shape in shapes.items():
+        if getattr(master, name).shape != shape:
+            raise ValueError(f"{name} has shape {getattr(master, name).shape}, not {shape}")
+    numbers = (master.feature_cost, master.static_cost, master.feature_rows.data)
+    if not all(np.isfinite(a).all() for a in (*numbers, master.static_rows.data, master.offset)):
+        raise InputError("the model has a cost or a coefficient that is not a finite number")
+
+
+def _describe(instance: Instance, feature: int) -> str:
+    layout = FeatureLayout.of(instance)
+    if feature in (layout.driving, layout.charging):
+        return "driving time" if feature == layout.driving else "charging time"
+    blocks = layout.split(np.arange(layout.size) == feature)
+    station = np.argmax(blocks.uses | blocks.needs.any(axis=0) | blocks.leg_stops.any(axis=0))
+    return f"use of station {instance.stations[station].id}"

@@ -1,0 +1,106 @@
+"""Column generation at one node."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from elrp_dsl.routing.exact.columns import Columns
+from elrp_dsl.routing.exact.labelling.prices import Duals
+from elrp_dsl.routing.exact.lagrangian import Lagrangian, relax_rows
+from elrp_dsl.routing.exact.pricer import MOST_COLUMNS, NEGATIVE, Priced, Pricer
+from elrp_dsl.routing.exact.program import Program
+
+BEAMS = (2, 16, 0)
+"""Pricing widens its search until it finds a route; the last is exact."""
+KEPT_COLUMNS = 400
+ROWS_AT_ONCE = 30
+FEASIBLE = 1e-7
+
+
+@dataclass(frozen=True, eq=False)
+class Proof:
+    """The prices under which generation ended with an exact search."""
+
+    lagrangian: Lagrangian
+    bound: float
+    priced: Priced | None
+    """None if the node has a pool."""
+
+
+@dataclass(frozen=True, eq=False)
+class Generation:
+    program: Program
+    pricer: Pricer
+    cutoff: float
+    on_bound: Callable[[], None]
+    beams: tuple[int, ...] = BEAMS
+    lazy_rows: bool = True
+
+    def run(self) -> Proof | None:
+        """Raise the node's bound until no route improves the program or the cutoff is reached.
+
+        The bound is infinite if the node is infeasible, or looks so to an inexact search.
+        """
+        program, node = self.program, self.program.node
+        while True:
+            proof = self._converge()
+            if node.bound >= self.cutoff or program.solution.artificial <= FEASIBLE:
+                return proof
+            program.set_weight(0.0)
+            proof = self._converge()
+            program.set_weight(1.0)
+            if program.solution.artificial > FEASIBLE and (proof is None or proof.bound > 0):
+                node.bound = np.inf
+                return None
+            program.raise_penalty()
+
+    def _converge(self) -> Proof | None:
+        program, node = self.program, self.program.node
+        trimmed_at = np.inf
+        while True:
+            solution = program.solve()
+            if self.lazy_rows and len(violated := program.violated_rows(ROWS_AT_ONCE)):
+                program.add_rows(violated)
+                trimmed_at = np.inf
+                continue
+            if not program.weight and solution.artificial <= FEASIBLE:
+                return None
+            crowded = len(program.columns) > 2 * KEPT_COLUMNS + len(program.layout)
+            if crowded and solution.objective < trimmed_at - 1e-7:
+                trimmed_at = solution.objective
+                program.trim(KEPT_COLUMNS, rows=False)
+            added, proof = self._price(relax_rows(program, program.solution.duals))
+            if not added or node.bound >= self.cutoff:
+                return proof
+
+    def _price(self, lagrangian: Lagrangian) -> tuple[bool, Proof | None]:
+        program, node = self.program, self.program.node
+        if node.pool is not None:
+            columns, least = cheapest(node.pool, lagrangian.duals)
+            return self._take(columns, Proof(lagrangian, lagrangian.bound(least), None))
+        for beam in self.beams:
+            priced = self.pricer.price(lagrangian.duals, node.domain, beam)
+            if priced.least is not None:
+                proof = Proof(lagrangian, lagrangian.bound(priced.least), priced)
+                return self._take(priced.columns, proof)
+            if program.add_columns(priced.columns):
+                return True, None
+        return False, None
+
+    def _take(self, columns: Columns, proof: Proof) -> tuple[bool, Proof]:
+        program, node = self.program, self.program.node
+        if not program.weight and proof.bound > FEASIBLE:
+            return False, proof
+        if program.weight and proof.bound > node.bound:
+            node.bound = proof.bound
+            self.on_bound()
+        return program.add_columns(columns) > 0, proof
+
+
+def cheapest(pool: Columns, duals: Duals) -> tuple[Columns, float]:
+    """The pool's best routes of negative reduced cost, and the least reduced cost."""
+    costs = pool.reduced_costs(duals)
+    negative = np.flatnonzero(costs < NEGATIVE)
+    best = negative[np.argsort(costs[negative], kind="stable")[:MOST_COLUMNS]]
+    return pool.take(best), float(costs.min(initial=0.0))

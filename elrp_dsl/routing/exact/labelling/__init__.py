@@ -1,0 +1,1 @@
+"""Shortest routes under given prices, by compiled labelling."""

@@ -1,0 +1,99 @@
+"""Dominance in pricing: whatever ends one label's route ends another's at no more cost."""
+
+import numpy as np
+
+from elrp_dsl.routing.exact.labelling.extension import bit_sum, has
+from elrp_dsl.routing.exact.labelling.jit import inlined
+from elrp_dsl.routing.exact.labelling.network import Network
+from elrp_dsl.routing.exact.labelling.prices import Prices
+from elrp_dsl.routing.exact.labelling.profile import ROUNDING, excess
+from elrp_dsl.routing.exact.labelling.store import SEGMENTS, Store
+
+COST_TOLERANCE = 1e-11
+
+
+@inlined
+def folded_memory(store: Store, label: int) -> int:
+    folded = 0
+    for w in range(store.memory.shape[1]):
+        folded |= store.memory[label, w]
+    return folded
+
+
+@inlined
+def _dominates(
+    network: Network, prices: Prices, store: Store, a: int, b: int, margin: float
+) -> bool:
+    """`margin` is by how much a is the cheaper so far, charging included."""
+    one, two = store.labels[a], store.labels[b]
+    for w in range(store.odd.shape[1]):
+        margin -= bit_sum(prices.cut_penalty, w, store.odd[a, w] & ~store.odd[b, w])
+        if margin < 0:
+            return False
+    for k in range(len(prices.priced)):
+        stopped = has(store.used, b, prices.priced[k])
+        if has(store.used, a, prices.priced[k]):
+            # Customers to come pay the total at most, and so does the label that ends the route.
+            margin -= 0.0 if stopped else 2 * prices.need_total[k]
+        elif stopped:
+            margin -= prices.use[k] + store.owed[a, k]
+        else:
+            margin -= max(0.0, store.owed[a, k] - store.owed[b, k])
+        if margin < 0:
+            return False
+    if one.origin != two.origin:
+        margin -= prices.leg_excess[one.origin, two.origin]
+        if margin < 0 or (prices.has_stops and not network.backward):
+            return False
+    if prices.has_stops:
+        for w in range(store.on_leg.shape[1]):
+            if store.on_leg[a, w] & ~store.on_leg[b, w]:
+                return False
+    for w in range(store.memory.shape[1]):
+        if store.memory[a, w] & ~store.memory[b, w]:
+            return False
+    longer = excess(store.knots, one, two)
+    if prices.per_charge * (longer - one.charge + two.charge) > margin:
+        return False
+    return network.limit == np.inf or one.clock + longer <= two.clock + network.time_tolerance
+
+
+@inlined
+def is_dominated(network: Network, prices: Prices, store: Store, new: int, segment: int) -> bool:
+    label = store.labels[new]
+    v = label.node
+    cost = label.cost + prices.per_charge * label.charge + COST_TOLERANCE
+    progress, top = label.progress + network.time_tolerance, label.top - ROUNDING
+    forgotten = ~folded_memory(store, new)
+    entries = store.entries[v]
+    while segment >= 0 and store.cheapest[v, segment] <= cost:
+        start = k = store.segment_start[v, segment]
+        end = store.segment_start[v, segment + 1]
+        while k < end and entries[k].cost <= cost:
+            entry = entries[k]
+            k += 1
+            if (
+                (entry.memory & forgotten == 0) & (entry.top >= top) & (entry.progress <= progress)
+            ) and _dominates(network, prices, store, entry.id, new, cost - entry.cost):
+                store.counts[0].work += k - start
+                return True
+        store.counts[0].work += k - start
+        segment -= 1
+    return False
+
+
+@inlined
+def enter(prices: Prices, store: Store, new: int, segment: int) -> None:
+    """List the label at its node, where no later segment has begun."""
+    label = store.labels[new]
+    v, cost = label.node, label.cost + prices.per_charge * label.charge
+    entries, k = store.entries[v], store.segment_start[v, SEGMENTS]
+    while k > store.segment_start[v, segment] and entries[k - 1].cost > cost:
+        entries[k] = entries[k - 1]
+        k -= 1
+    entry = entries[k]
+    entry.cost, entry.progress, entry.top = cost, label.progress, label.top
+    entry.memory, entry.id = folded_memory(store, new), new
+    for later in range(segment, SEGMENTS):
+        store.segment_start[v, later + 1] += 1
+        store.cheapest[v, later] = min(store.cheapest[v, later], cost)

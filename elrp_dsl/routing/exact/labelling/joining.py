@@ -1,0 +1,122 @@
+"""Completing a label with one from the opposite direction."""
+
+import numpy as np
+
+from elrp_dsl.routing.exact.labelling.extension import arrival, bit_sum, has, segment_of
+from elrp_dsl.routing.exact.labelling.jit import inlined, kernel
+from elrp_dsl.routing.exact.labelling.network import Network
+from elrp_dsl.routing.exact.labelling.prices import Prices
+from elrp_dsl.routing.exact.labelling.profile import LEVEL_TOLERANCE, meet
+from elrp_dsl.routing.exact.labelling.store import Store
+from elrp_dsl.routing.exact.master import Floats, Indices
+
+
+@inlined
+def _route_cost(
+    network: Network, prices: Prices, store: Store, a: int, other: Store, b: int, below: float
+) -> float:
+    """The joined route's reduced cost; infinite if it is infeasible or plainly not `below`."""
+    one, two = store.labels[a], other.labels[b]
+    cost = prices.fixed + one.cost + two.cost + prices.arc[one.node, two.node]
+    cost += prices.leg[one.origin, two.origin]
+    for w in range(store.memory.shape[1]):
+        if store.memory[a, w] & other.memory[b, w]:
+            return np.inf
+    for w in range(store.odd.shape[1]):
+        cost += bit_sum(prices.cut_penalty, w, store.odd[a, w] & other.odd[b, w])
+    for k in range(len(prices.priced)):
+        here, there = has(store.used, a, prices.priced[k]), has(other.used, b, prices.priced[k])
+        if here:
+            cost += -prices.use[k] if there else other.owed[b, k]
+        elif there:
+            cost += store.owed[a, k]
+    if prices.has_stops:
+        leaves = two.origin if network.backward else one.origin
+        for w in range(store.on_leg.shape[1]):
+            cost += bit_sum(prices.stop[leaves], w, store.on_leg[a, w] | other.on_leg[b, w])
+    if cost + prices.per_charge * (one.charge + two.charge) >= below:
+        return np.inf
+    charge = meet(store.knots, one, other.knots, two, network.energy[one.node, two.node])
+    if one.clock + network.time[one.node, two.node] + two.clock + charge > network.limit:
+        return np.inf
+    return cost + prices.per_charge * charge
+
+
+@inlined
+def complete(
+    network: Network,
+    prices: Prices,
+    store: Store,
+    a: int,
+    v: int,
+    progress: float,
+    charge: float,
+    other: Store,
+    below: float,
+    any_will_do: bool,
+) -> tuple[float, int, int]:
+    """The cheapest route `below` a cost that joins label a to an opposite label at v.
+
+    `progress` and `charge` are those of a's arrival at v. Returns the cost, the opposite label
+    (-1 if there is none) and the work done.
+    """
+    label = store.labels[a]
+    base = prices.fixed + label.cost + prices.per_charge * charge + prices.arc[label.node, v]
+    base += prices.least_leg[label.origin] if v > network.customers else prices.leg[label.origin, v]
+    for k in range(len(prices.priced)):
+        if has(store.used, a, prices.priced[k]):
+            base -= prices.use[k]
+    room = network.span * (1 + 1e-9) - progress
+    top = 1.0 + network.energy[label.node, v] - label.top - LEVEL_TOLERANCE
+    memory = store.memory[a, 0] if store.memory.shape[1] == 1 else 0
+    entries, segment = other.entries[v], segment_of(network, room)
+    best, work = -1, 1
+    while segment >= 0 and base + other.cheapest[v, segment] < below:
+        k, end = other.segment_start[v, segment], other.segment_start[v, segment + 1]
+        while k < end and base + entries[k].cost < below:
+            entry = entries[k]
+            k += 1
+            work += 1
+            if (entry.memory & memory == 0) & (entry.top >= top) & (entry.progress <= room):
+                cost = _route_cost(network, prices, store, a, other, entry.id, below)
+                if cost < below:
+                    below, best = cost, entry.id
+                    if any_will_do:
+                        return below, best, work
+        segment -= 1
+    return below, best, work
+
+
+@kernel
+def join(
+    network: Network,
+    prices: Prices,
+    store: Store,
+    other: Store,
+    horizon: float,
+    costs: Floats,
+    partners: Indices,
+    start: int,
+    step: int,
+    budget: int,
+) -> int:
+    """Lower `costs` to each label's best route that next passes the horizon or ends.
+
+    Takes every `step`-th label from `start` until the budget of work is spent, and returns the
+    label to go on from.
+    """
+    a = start
+    while a < len(costs) and budget > 0:
+        for v in prices.successors[store.labels[a].node]:
+            if v < 0:
+                break
+            progress, charge = arrival(network, store, a, v)
+            if progress < np.inf and (progress > horizon or v == 0):
+                cost, b, work = complete(
+                    network, prices, store, a, v, progress, charge, other, costs[a], np.bool_(False)
+                )
+                budget -= work
+                if b >= 0:
+                    costs[a], partners[a] = cost, b
+        a += step
+    return a

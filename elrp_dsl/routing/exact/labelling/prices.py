@@ -1,0 +1,110 @@
+"""Reduced costs of features and cuts, arranged for labelling in one direction."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from elrp_dsl.routing.exact.master import FeatureLayout, Flags, Floats, Indices
+
+
+@dataclass(frozen=True, eq=False)
+class Duals:
+    """A route's reduced cost is `features` times its own, plus `penalty` times its cut counts."""
+
+    features: Floats
+    members: Flags
+    """By cut and node: the customers of each subset-row cut."""
+    memory: Flags
+    """By cut and node: where a route does not forget an odd visit to the members."""
+    penalty: Floats
+
+
+@dataclass(frozen=True, eq=False)
+class Domain:
+    """The arcs between nodes, and the legs between customers or the depot, that routes may take."""
+
+    arcs: Flags
+    legs: Flags
+
+
+class Prices(NamedTuple):
+    fixed: float
+    per_charge: float
+    arc: Floats
+    successors: Indices
+    """Row u lists the nodes that may follow u, and ends with -1."""
+    serve: Floats
+    leg: Floats
+    least_leg: Floats
+    leg_excess: Floats
+    """The most by which a leg from i can cost more than one from k to the same place."""
+    stop: Floats
+    has_stops: bool
+    priced: Indices
+    """The stations whose use has a price; `use`, `need` and `need_total` follow this order."""
+    use: Floats
+    need: Floats
+    need_total: Floats
+    remembered: Indices
+    """As bits, the customers whose visit each customer remembers."""
+    cut_members: Indices
+    cut_memory: Indices
+    cut_penalty: Floats
+
+
+def pack(flags: Flags) -> Indices:
+    """Each row as words of 64 bits."""
+    padded = np.zeros((len(flags), -(-flags.shape[1] // 64) * 64), dtype=bool)
+    padded[:, : flags.shape[1]] = flags
+    return np.packbits(padded, axis=1, bitorder="little").view("<i8")
+
+
+def arrange(
+    layout: FeatureLayout,
+    time: Floats,
+    duals: Duals,
+    domain: Domain,
+    remembered: Flags,
+    backward: bool,
+) -> Prices:
+    """`time` is already transposed when `backward`."""
+    blocks = layout.split(duals.features)
+    arcs = domain.arcs.T if backward else domain.arcs
+    leg = np.where(domain.legs, blocks.legs, np.inf)
+    leg = np.ascontiguousarray(leg.T if backward else leg)
+    order = np.argsort(~arcs, axis=1, kind="stable")
+    priced = np.flatnonzero((blocks.uses > 0) | blocks.needs.any(axis=0))
+    need = np.zeros((layout.customers + 1, len(priced)))
+    need[1:] = blocks.needs[:, priced]
+    return Prices(
+        fixed=float(duals.features[layout.constant]),
+        per_charge=float(duals.features[layout.charging]),
+        arc=np.ascontiguousarray(duals.features[layout.driving] * np.where(arcs, time, 0.0)),
+        successors=np.ascontiguousarray(np.where(np.take_along_axis(arcs, order, 1), order, -1)),
+        serve=np.concatenate([[0.0], blocks.serves]),
+        leg=leg,
+        least_leg=leg.min(axis=1),
+        leg_excess=_leg_excess(leg),
+        stop=blocks.leg_stops.copy(),
+        has_stops=bool(blocks.leg_stops.any()),
+        priced=priced,
+        use=blocks.uses[priced],
+        need=need,
+        need_total=need.sum(axis=0),
+        remembered=pack(remembered),
+        cut_members=pack(duals.members.T),
+        cut_memory=pack(duals.memory.T),
+        cut_penalty=duals.penalty,
+    )
+
+
+def _leg_excess(leg: Floats) -> Floats:
+    own = leg.copy()
+    # A label that dominates another shares its memory of its last customer: neither returns there.
+    own[np.arange(1, len(leg)), np.arange(1, len(leg))] = -np.inf
+    excess = np.zeros_like(leg)
+    for k, row in enumerate(leg):
+        allowed = np.isfinite(row)
+        excess[:, k] = (own[:, allowed] - row[allowed]).max(axis=1, initial=0.0)
+    return excess

@@ -1,0 +1,113 @@
+"""The arrays that hold one run's labels. Python allocates and enlarges them; kernels fill them."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from elrp_dsl.routing.exact.labelling.network import Network
+from elrp_dsl.routing.exact.labelling.prices import Prices
+from elrp_dsl.routing.exact.master import Floats, Indices
+
+SEGMENTS = 40
+"""Labels are grouped by node, then by this many equal ranges of progress."""
+
+LABEL = np.dtype(
+    [
+        ("cost", "f8"),  # reduced cost, without charging
+        ("driving", "f8"),
+        ("clock", "f8"),  # driving and service time
+        ("charge", "f8"),  # least charging time
+        ("progress", "f8"),  # time or customers, up to the middle of this visit
+        ("spent", "f8"),
+        ("top", "f8"),  # highest level that the profile reaches
+        ("signature", "i8"),
+        ("first", "i8"),
+        ("last", "i8"),
+        ("node", "i8"),
+        ("origin", "i8"),  # the last customer, or the depot
+        ("parent", "i8"),
+        ("twin", "i8"),  # the next label in the same slot of the signature table
+    ]
+)
+ENTRY = np.dtype(
+    [("cost", "f8"), ("progress", "f8"), ("top", "f8"), ("memory", "i8"), ("id", "i8")]
+)
+CANDIDATE = np.dtype([("rank", "f8"), ("parent", "i4"), ("node", "i4")])
+COUNTS = np.dtype([(name, "i8") for name in ("labels", "knots", "queued", "work", "cut_short")])
+
+
+class Store(NamedTuple):
+    counts: NDArray
+    labels: NDArray
+    memory: Indices
+    """By label, as bits: the customers that it may not visit next."""
+    odd: Indices
+    """By label, as bits: the cuts that its next visit to a member pays for."""
+    used: Indices
+    """By label, as bits: the stations on its path."""
+    on_leg: Indices
+    """By label, as bits: the stations since its origin."""
+    owed: Floats
+    """By label and priced station: what its customers would pay if it stopped there."""
+    knots: Floats
+    queue: NDArray
+    entries: NDArray
+    """By node, what scans read of its labels: segment after segment, each by rising cost."""
+    segment_start: Indices
+    cheapest: Floats
+    """By node, the least cost in each segment and those before it."""
+    slots: Indices
+
+
+def new_store(network: Network, prices: Prices, slots: int = 1) -> Store:
+    """A store whose label 0 stands at the depot with a full battery."""
+    size, capacity = len(network.time), 4096
+    station_words = -(-(size - network.customers - 1) // 64)
+    store = Store(
+        counts=np.zeros(1, COUNTS),
+        labels=np.zeros(capacity, LABEL),
+        memory=np.zeros((capacity, prices.remembered.shape[1]), np.int64),
+        odd=np.zeros((capacity, prices.cut_members.shape[1]), np.int64),
+        used=np.zeros((capacity, station_words), np.int64),
+        on_leg=np.zeros((capacity, station_words), np.int64),
+        owed=np.zeros((capacity, len(prices.priced))),
+        knots=np.zeros((4 * capacity, 2)),
+        queue=np.empty(4 * capacity, CANDIDATE),
+        entries=np.empty((size, 256), ENTRY),
+        segment_start=np.zeros((size, SEGMENTS + 1), np.int64),
+        cheapest=np.full((size, SEGMENTS), np.inf),
+        slots=np.full(slots, -1, np.int64),
+    )
+    store.knots[1, 0] = store.labels["top"][0] = 1.0
+    store.labels["last"][0] = 1
+    store.counts["knots"] = 2
+    store.queue[0] = (0.0, -1, 0)
+    store.counts["queued"] = 1
+    return store
+
+
+def enlarged(store: Store, knots_needed: int) -> Store:
+    """The same store, with more room in each array that is over half full."""
+    counts = store.counts[0]
+    larger = {}
+    if 2 * counts["labels"] > len(store.labels):
+        for name in ("labels", "memory", "odd", "used", "on_leg", "owed"):
+            larger[name] = _longer(getattr(store, name))
+    if 2 * (counts["knots"] + knots_needed) > len(store.knots):
+        larger["knots"] = _longer(store.knots)
+    if 2 * (counts["queued"] + len(store.entries)) > len(store.queue):
+        larger["queue"] = _longer(store.queue)
+    size, room = store.entries.shape
+    if 2 * store.segment_start.max() > room:
+        larger["entries"] = np.empty((size, 3 * room), ENTRY)
+        larger["entries"].view(np.int64)[:, : store.entries.view(np.int64).shape[1]] = (
+            store.entries.view(np.int64)
+        )
+    return store._replace(**larger)
+
+
+def _longer(array: NDArray) -> NDArray:
+    longer = np.empty((3 * len(array), *array.shape[1:]), array.dtype)
+    longer[: len(array)].view(np.uint8)[:] = array.view(np.uint8)
+    return longer

@@ -1,0 +1,111 @@
+"""The model that the exact method solves, as data."""
+
+from dataclasses import dataclass
+from typing import ClassVar, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy.sparse import csr_array
+
+from elrp_dsl.problem.instance import Instance
+
+Floats = NDArray[np.float64]
+Flags = NDArray[np.bool_]
+Indices = NDArray[np.int64]
+
+Position = TypeVar("Position", int, Indices)
+
+
+@dataclass(frozen=True)
+class FeatureLayout:
+    """Where each feature of a route stands in its feature vector.
+
+    Arguments are positions in `Instance.nodes`, as integers or as arrays that broadcast.
+    """
+
+    customers: int
+    stations: int
+
+    constant: ClassVar[int] = 0
+    driving: ClassVar[int] = 1
+    charging: ClassVar[int] = 2
+
+    @classmethod
+    def of(cls, instance: Instance) -> "FeatureLayout":
+        return cls(len(instance.customers), len(instance.stations))
+
+    @property
+    def size(self) -> int:
+        return self.leg_stops(self.customers + 1, self.customers + 1)
+
+    def serves(self, i: Position) -> Position:
+        """How often the route visits customer i."""
+        return 2 + i
+
+    def uses(self, h: Position) -> Position:
+        """Whether the route stops at station h."""
+        return 2 + h
+
+    def needs(self, i: Position, h: Position) -> Position:
+        """Whether the route serves customer i and stops at station h."""
+        return 2 + i * self.stations + h
+
+    def legs(self, i: Position, j: Position) -> Position:
+        """How often j follows i, each a customer or the depot, with only stations between."""
+        places = self.customers + 1
+        return self.needs(places, places) + i * places + j
+
+    def leg_stops(self, i: Position, h: Position) -> Position:
+        """Whether the route stops at h on the leg that leaves i, a customer or the depot."""
+        places = self.customers + 1
+        return self.legs(places, 0) + i * self.stations + h - places
+
+    def split(self, vector: NDArray) -> "FeatureBlocks":
+        """Views of a vector over the features, one for each family."""
+        n, m = self.customers, self.stations
+        needs, legs, stops = self.needs(1, n + 1), self.legs(0, 0), self.leg_stops(0, n + 1)
+        return FeatureBlocks(
+            serves=vector[self.serves(1) : self.uses(n + 1)],
+            uses=vector[self.uses(n + 1) : needs],
+            needs=vector[needs:legs].reshape(n, m),
+            legs=vector[legs:stops].reshape(n + 1, n + 1),
+            leg_stops=vector[stops:].reshape(n + 1, m),
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class FeatureBlocks:
+    """Stations count from 0. So do customers, except on legs, where 0 is the depot."""
+
+    serves: NDArray
+    uses: NDArray
+    needs: NDArray
+    legs: NDArray
+    leg_stops: NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class Master:
+    """A minimisation over static variables v and one binary variable for each route.
+
+    With f the sum of the chosen routes' feature vectors, it reads
+
+        minimise   offset + static_cost @ v + feature_cost @ f
+        such that  row_lower <= static_rows @ v + feature_rows @ f <= row_upper
+
+    A route serves one customer or more, none of them twice, and charges in least time. Absent
+    bounds are infinite.
+    """
+
+    feature_cost: Floats
+    feature_rows: csr_array
+    static_cost: Floats
+    static_lower: Floats
+    static_upper: Floats
+    static_integer: Flags
+    static_rows: csr_array
+    row_lower: Floats
+    row_upper: Floats
+    offset: float = 0.0
+    row_names: tuple[str, ...] = ()
+    """For messages only; may be left empty."""

@@ -1,0 +1,50 @@
+"""The ng-route relaxation: a route may return to a customer only once it has forgotten it."""
+
+import numpy as np
+
+from elrp_dsl.routing.exact.columns import Columns
+from elrp_dsl.routing.exact.labelling.network import Network, shortest_paths
+from elrp_dsl.routing.exact.master import Flags
+
+NEIGHBOURS = 8
+
+
+def nearest(network: Network) -> Flags:
+    """Entry (j, i) says whether a visit to i is still remembered after one to j."""
+    places = network.customers + 1
+    time = shortest_paths(network.time + network.service, range(1, len(network.time)))
+    round_trip = (time + time.T)[:places, :places]
+    round_trip[:, 0] = np.inf
+    np.fill_diagonal(round_trip, -1.0)
+    remembered = np.zeros((places, places), dtype=bool)
+    closest = np.argsort(round_trip, axis=1, kind="stable")[:, :NEIGHBOURS]
+    np.put_along_axis(remembered, closest, True, axis=1)
+    if not network.counted:
+        # A cycle that takes almost no time could be driven almost without end.
+        remembered |= round_trip <= network.span / (4 * places)
+    remembered[0] = True
+    return remembered
+
+
+def forbid_cycles(remembered: Flags, columns: Columns) -> None:
+    """Remember enough to rule out each route's shortest cycle."""
+    for r in range(len(columns)):
+        visits = columns.customers(r)
+        cycles = [
+            visits[k : visits.index(i, k + 1)] for k, i in enumerate(visits) if i in visits[k + 1 :]
+        ]
+        cycle = min(cycles, key=len)
+        remembered[cycle, cycle[0]] = True
+
+
+def allowed(remembered: Flags, columns: Columns) -> Flags:
+    result = columns.elementary()
+    for r in np.flatnonzero(~result):
+        memory: list[int] = []
+        for v in columns.customers(int(r)):
+            if v in memory:
+                break
+            memory = [v, *(i for i in memory if remembered[v, i])]
+        else:
+            result[r] = True
+    return result

@@ -1,0 +1,191 @@
+"""Pricing, arc elimination and enumeration, each a few runs of labelling."""
+
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from elrp_dsl.problem.instance import Instance
+from elrp_dsl.routing.exact.clock import Clock
+from elrp_dsl.routing.exact.columns import Columns
+from elrp_dsl.routing.exact.labelling.growth import FINISHED, PAUSED, Sweep, grow
+from elrp_dsl.routing.exact.labelling.joining import join
+from elrp_dsl.routing.exact.labelling.network import build_network, possible_arcs
+from elrp_dsl.routing.exact.labelling.prices import Domain, Duals, Prices, arrange
+from elrp_dsl.routing.exact.labelling.store import Store, enlarged, new_store
+from elrp_dsl.routing.exact.labelling.twins import Likeness
+from elrp_dsl.routing.exact.master import FeatureLayout, Floats, Indices
+from elrp_dsl.routing.exact.neighbourhoods import nearest
+
+T = TypeVar("T")
+
+NEGATIVE = -1e-8
+"""Reduced costs above this count as zero."""
+MOST_COLUMNS = 100
+MOST_LABELS = 2_000_000
+MOST_QUEUED = 20_000_000
+SLICE = 3_000_000
+"""The work between two looks at the clock; a unit is about one comparison of labels."""
+_NO_LIKENESS = Likeness(
+    np.zeros((0, 0), np.int64), np.zeros((0, 0), np.int64), np.zeros(0, np.int64), 0.0, 1.0
+)
+
+
+class TooManyLabels(Exception):
+    """Labelling outgrew the memory or the work allowed to it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Priced:
+    columns: Columns
+    least: float | None
+    """At most zero, and at most any elementary route's reduced cost; None after a partial search."""
+    work: int
+    forward: Store
+
+
+class Pricer:
+    def __init__(self, instance: Instance, clock: Clock, threads: int) -> None:
+        self.layout = FeatureLayout.of(instance)
+        self.networks = (build_network(instance, False), build_network(instance, True))
+        self.remembered = nearest(self.networks[0])
+        self.domain = Domain(
+            possible_arcs(*self.networks), ~np.eye(self.layout.customers + 1, dtype=bool)
+        )
+        self._clock = clock
+        self._threads = threads
+        self._share = 0.5
+        self._horizon = 0.0
+
+    def price(self, duals: Duals, domain: Domain, beam: int = 0) -> Priced:
+        """Routes of negative reduced cost, from labels that meet in the middle."""
+        prices = self._arrange(duals, domain)
+        span = self.networks[0].span
+        self._horizon = self._share * span
+        horizons = (self._horizon, span - self._horizon + 1e-8 * span)
+        forward, backward = self._together(
+            [
+                partial(self._label, d, prices[d], self._sweep(horizons[d], beam=beam))
+                for d in (0, 1)
+            ]
+        )
+        counts = np.concatenate([forward.counts, backward.counts])
+        costs = np.zeros(counts["labels"][0])
+        partners = np.zeros(len(costs), np.int64)
+        self._together(
+            [
+                partial(self._join, prices[0], forward, backward, costs, partners, start)
+                for start in range(self._threads)
+            ]
+        )
+        best = np.flatnonzero(costs < NEGATIVE)
+        best = best[np.argsort(costs[best], kind="stable")[: 5 * MOST_COLUMNS]]
+        paths = np.hstack([_trace(forward, best)[:, ::-1], _trace(backward, partners[best])])
+        exact = not counts["cut_short"].any()
+        if exact:
+            lean = np.log(counts["work"][1] / counts["work"][0])
+            self._share = float(np.clip(self._share + np.clip(lean, -1, 1) / 100, 0.3, 0.7))
+        columns = Columns.along(self.networks[0], _varied(_closed_up(paths), self.layout.customers))
+        least = float(costs.min()) if exact else None
+        return Priced(columns, least, int(counts["work"].sum()), forward)
+
+    def eliminate(
+        self, duals: Duals, domain: Domain, last: Priced, below: float, work: float
+    ) -> tuple[Domain, Store]:
+        """Keep the arcs of routes `below` a reduced cost; `last` is the latest, exact, pricing.
+
+        Also returns backward labels that complete all such routes.
+        """
+        prices = self._arrange(duals, domain)
+        horizon = self.networks[0].span * (1 + 1e-8) - self._horizon
+        backward = self._label(1, prices[1], self._sweep(horizon, below), last.forward, work)
+        sweep = self._sweep(-1.0, below)
+        self._label(0, prices[0], sweep, backward, work)
+        return Domain(sweep.completed, domain.legs), backward
+
+    def enumerate(
+        self,
+        duals: Duals,
+        domain: Domain,
+        backward: Store,
+        below: float,
+        likeness: Likeness,
+        labels: int,
+    ) -> Columns:
+        """The elementary routes `below` a reduced cost, less those that others can replace."""
+        everyone = np.ones_like(self.remembered)
+        prices = arrange(self.layout, self.networks[0].time, duals, domain, everyone, False)
+        sweep = self._sweep(-1.0, below)._replace(enumerating=True, likeness=likeness)
+        store = self._label(0, prices, sweep, backward, labels=labels)
+        ends = np.flatnonzero(store.labels["node"][: store.counts["labels"][0]] == 0)[1:]
+        return Columns.along(self.networks[0], _closed_up(_trace(store, ends)[:, ::-1]))
+
+    def _arrange(self, duals: Duals, domain: Domain) -> list[Prices]:
+        return [
+            arrange(self.layout, network.time, duals, domain, self.remembered, network.backward)
+            for network in self.networks
+        ]
+
+    def _sweep(self, horizon: float, below: float = -np.inf, beam: int = 0) -> Sweep:
+        completed = np.zeros(self.domain.arcs.shape, dtype=bool)
+        return Sweep(float(horizon), float(below), beam, False, _NO_LIKENESS, completed)
+
+    def _label(
+        self,
+        direction: int,
+        prices: Prices,
+        sweep: Sweep,
+        other: Store | None = None,
+        work: float = np.inf,
+        labels: int = MOST_LABELS,
+    ) -> Store:
+        network = self.networks[direction]
+        store = new_store(network, prices, 1 << labels.bit_length() if sweep.enumerating else 1)
+        while (state := grow(network, prices, store, other or store, sweep, SLICE)) != FINISHED:
+            self._clock.check()
+            counts = store.counts[0]
+            if counts["labels"] > labels or counts["queued"] > MOST_QUEUED or counts["work"] > work:
+                raise TooManyLabels
+            if state != PAUSED:
+                store = enlarged(store, state)
+        return store
+
+    def _join(
+        self, prices: Prices, forward: Store, backward: Store, costs: Floats, to: Indices, a: int
+    ) -> None:
+        network, step = self.networks[0], self._threads
+        while a < len(costs):
+            self._clock.check()
+            a = join(network, prices, forward, backward, self._horizon, costs, to, a, step, SLICE)
+
+    def _together(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
+        if self._threads == 1:
+            return [job() for job in jobs]
+        with ThreadPoolExecutor(self._threads) as workers:
+            return [future.result() for future in [workers.submit(job) for job in jobs]]
+
+
+def _trace(store: Store, labels: Indices) -> Indices:
+    """By label, the nodes from its own back to the depot, then zeros."""
+    nodes = [store.labels["node"][labels].astype(np.int16)]
+    while labels.any():
+        labels = store.labels["parent"][labels]
+        nodes.append(store.labels["node"][labels].astype(np.int16))
+    return np.stack(nodes, axis=1)
+
+
+def _closed_up(paths: Indices) -> Indices:
+    paths = np.take_along_axis(paths, np.argsort(paths == 0, axis=1, kind="stable"), axis=1)
+    return paths[:, : (paths > 0).sum(axis=1).max(initial=0) + 1]
+
+
+def _varied(paths: Indices, customers: int) -> Indices:
+    """The first paths, with no two that serve the same customers."""
+    served = np.sort(np.where(paths <= customers, paths, 0), axis=1)
+    first: dict[bytes, int] = {}
+    for r, row in enumerate(served):
+        first.setdefault(row.tobytes(), r)
+    return paths[list(first.values())[:MOST_COLUMNS]]

@@ -1,0 +1,258 @@
+"""A node's linear program over the routes generated so far.
+
+Its columns are the static variables, then artificial ones that keep it feasible, then routes.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import csr_array, hstack
+
+from elrp_dsl.errors import InputError
+from elrp_dsl.routing.exact import highs
+from elrp_dsl.routing.exact.clock import Clock
+from elrp_dsl.routing.exact.columns import Columns
+from elrp_dsl.routing.exact.cuts import Cuts
+from elrp_dsl.routing.exact.master import Flags, Floats, Indices
+from elrp_dsl.routing.exact.model import Model
+from elrp_dsl.routing.exact.node import CUT, Node, Snapshot
+from elrp_dsl.routing.exact.rows import Rows
+
+PRIMAL, DUAL = 4, 1
+FIRST_PENALTY, LAST_PENALTY = 64.0, 1e11
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    objective: float
+    statics: Floats
+    artificial: float
+    routes: Floats
+    route_costs: Floats
+    """Reduced."""
+    duals: Floats
+
+
+class Program:
+    def __init__(self, model: Model, node: Node, clock: Clock) -> None:
+        self.model, self.node, self._clock = model, node, clock
+        self.columns, self.layout = node.start.columns, node.start.layout
+        self.cuts = node.start.cuts
+        self.weight = 1.0
+        """Of the objective: 0 while the program only looks for feasibility."""
+        self._penalty = FIRST_PENALTY
+        self._strategy = DUAL
+        self._keys = set(self.columns.keys())
+        self._banned = np.zeros(len(self.columns), dtype=bool)
+        self._redundant = np.zeros(len(node.rows), dtype=bool)
+        self._statics = len(model.static_cost)
+        self._artificial = _artificials(node.rows)
+        self._first_route = self._statics + self._artificial.shape[1]
+        self._solver = solver = highs.new_solver(
+            presolve="off",
+            solver="simplex",
+            dual_feasibility_tolerance=1e-9,
+            primal_feasibility_tolerance=1e-8,
+            simplex_dual_edge_weight_strategy=1,
+        )
+        self._index_rows()
+        lower, upper = np.full(len(self.layout), -np.inf), np.zeros(len(self.layout))
+        lower[~self.is_cut], upper[~self.is_cut] = self.rows.lower, self.rows.upper
+        upper[self.is_cut] = self.cuts.limits
+        highs.add_rows(solver, lower, upper, csr_array((len(lower), 1)))
+        fixed = hstack([node.rows.statics, self._artificial], format="csr")[self.layout]
+        fixed = csr_array(fixed.multiply(~self.is_cut[:, None]).T)
+        zeros = np.zeros(self._first_route)
+        highs.add_columns(solver, zeros, zeros, zeros + np.inf, fixed)
+        self._pass_columns(self.columns)
+        self._pass_costs()
+        if node.start.basis is not None:
+            solver.setBasis(node.start.basis)
+        self.add_rows(np.setdiff1d(np.flatnonzero(~node.rows.lazy), self.layout))
+        self.follow_node()
+
+    @property
+    def is_cut(self) -> Flags:
+        return self.layout == CUT
+
+    def follow_node(self) -> None:
+        """Take on the node's current bounds and domain."""
+        node, everything = self.node, np.ones(self._statics, dtype=bool)
+        self._solver.changeColsBounds(*highs.chosen(everything), *self.model.statics(node.box))
+        self.ban(~self.columns.within(node.domain))
+        self._redundant = self.model.redundant(node.rows, node.box, node.domain)
+        for row in np.flatnonzero(self._redundant[self.layout] & ~self.is_cut):
+            self._solver.changeRowBounds(int(row), -np.inf, np.inf)
+
+    def live_rows(self) -> Rows:
+        return self.node.rows.take(~self._redundant)
+
+    def upper_bounds(self) -> Floats:
+        """Of `rows`."""
+        return np.where(self._redundant[self.layout[~self.is_cut]], np.inf, self.rows.upper)
+
+    def solve(self) -> Solution:
+        solver = self._solver
+        solver.setOptionValue("simplex_strategy", self._strategy)
+        self._strategy = PRIMAL
+        status = highs.run_simplex(solver, self._clock)
+        while status not in (highs.Status.kOptimal, highs.Status.kModelEmpty):
+            solver.clearSolver()
+            solver.setOptionValue("simplex_strategy", DUAL)
+            status = highs.run_simplex(solver, self._clock)
+            if status != highs.Status.kOptimal:
+                self.raise_penalty()
+        found = solver.getSolution()
+        values = np.array(found.col_value)
+        self.solution = Solution(
+            objective=solver.getObjectiveValue() + self.weight * self.model.offset,
+            statics=values[: self._statics],
+            artificial=float(values[self._statics : self._first_route].sum()),
+            routes=values[self._first_route :],
+            route_costs=np.array(found.col_dual[self._first_route :]),
+            duals=np.array(found.row_dual),
+        )
+        return self.solution
+
+    def support(self) -> tuple[Columns, Floats]:
+        used = np.flatnonzero(self.solution.routes > 1e-7)
+        return self.columns.take(used), self.solution.routes[used]
+
+    def totals(self) -> Floats:
+        """Each feature's total in the solution."""
+        columns, values = self.support()
+        return values @ columns.features
+
+    def set_weight(self, weight: float) -> None:
+        self.weight = weight
+        self._pass_costs()
+
+    def raise_penalty(self) -> None:
+        if self._penalty > LAST_PENALTY:
+            raise InputError(
+                "the linear program over routes is unbounded, or too badly scaled to solve",
+                "bound how often each customer is served, and keep coefficients near 1",
+            )
+        self._penalty *= 16
+        self._pass_costs()
+
+    def add_columns(self, columns: Columns) -> int:
+        """Add those that are new, and count them."""
+        keys = columns.keys()
+        columns = columns.take(np.array([key not in self._keys for key in keys], dtype=bool))
+        if len(columns):
+            self._keys.update(keys)
+            self._pass_columns(columns)
+            self.columns += columns
+            self._banned = np.concatenate([self._banned, np.zeros(len(columns), dtype=bool)])
+        return len(columns)
+
+    def ban(self, routes: Flags) -> None:
+        count, indices = highs.chosen(routes & ~self._banned, self._first_route)
+        self._solver.changeColsBounds(count, indices, np.zeros(count), np.zeros(count))
+        self._banned |= routes
+        self._strategy = DUAL
+
+    def violated_rows(self, most: int) -> Indices:
+        rows = self.node.rows
+        excess = rows.features @ self.totals() + rows.statics @ self.solution.statics - rows.upper
+        excess[self.layout[~self.is_cut]] = excess[self._redundant] = 0
+        worst = np.argsort(-excess, kind="stable")[:most]
+        return worst[excess[worst] > 1e-7]
+
+    def add_rows(self, indices: Indices) -> None:
+        if len(indices):
+            rows = self.node.rows.take(indices)
+            blocks = [
+                rows.statics,
+                self._artificial[indices],
+                rows.features @ self.columns.features.T,
+            ]
+            highs.add_rows(self._solver, rows.lower, rows.upper, hstack(blocks, format="csr"))
+            self.layout = np.concatenate([self.layout, indices])
+            self._index_rows()
+            self._strategy = DUAL
+
+    def add_cuts(self, cuts: Cuts) -> None:
+        counts = csr_array(self.columns.cut_counts(cuts.members, cuts.memory).T)
+        matrix = hstack([csr_array((len(cuts), self._first_route)), counts], format="csr")
+        highs.add_rows(self._solver, np.full(len(cuts), -np.inf), cuts.limits, matrix)
+        self.layout = np.concatenate([self.layout, np.full(len(cuts), CUT)])
+        self.cuts += cuts
+        self._strategy = DUAL
+
+    def drop_rows(self, dropped: Flags) -> None:
+        self._solver.deleteRows(*highs.chosen(dropped))
+        self.cuts = self.cuts.take(~dropped[self.is_cut])
+        self.layout = self.layout[~dropped]
+        self._index_rows()
+
+    def trim(self, keep: int, rows: bool) -> None:
+        """After solving, drop all but `keep` nonbasic routes, and if asked the slack rows."""
+        basic = np.asarray(self._solver.getBasicVariables()[1])
+        cost = np.where(self._banned, np.inf, self.solution.route_costs)
+        cost[basic[basic >= self._first_route] - self._first_route] = -np.inf
+        dropped = cost == np.inf
+        dropped[np.argsort(cost, kind="stable")[keep + len(basic) :]] = True
+        self._solver.deleteCols(*highs.chosen(dropped, self._first_route))
+        self._keys.difference_update(self.columns.take(dropped).keys())
+        self.columns, self._banned = self.columns.take(~dropped), self._banned[~dropped]
+        if rows:
+            slack = np.zeros(len(self.layout), dtype=bool)
+            slack[-1 - basic[basic < 0]] = True
+            self.drop_rows(slack & (self.is_cut | self.node.rows.lazy[self.layout]))
+        self.solve()
+
+    def snapshot(self) -> Snapshot:
+        columns = self.columns.take(np.arange(len(self.columns)))
+        return Snapshot(columns, self.layout, self.cuts, self._solver.getBasis())
+
+    def probe(self, target: int | Indices, sides: list[tuple[float, float]]) -> list[float]:
+        """The objective with a static variable, or a sum of features, within each pair of bounds."""
+        solver, basis = self._solver, self._solver.getBasis()
+        solver.setOptionValue("simplex_strategy", DUAL)
+        objectives = []
+        for lower, upper in sides:
+            if isinstance(target, int):
+                solver.changeColBounds(target, lower, upper)
+            else:
+                summed = np.bincount(target, minlength=self.model.layout.size)
+                row = np.concatenate([np.zeros(self._first_route), self.columns.features @ summed])
+                highs.add_rows(solver, np.array([lower]), np.array([upper]), row[None, :])
+            solved = highs.run_simplex(solver, self._clock) == highs.Status.kOptimal
+            objectives.append(solver.getObjectiveValue() + self.model.offset if solved else np.inf)
+            if isinstance(target, int):
+                lowest, highest = self.model.statics(self.node.box)
+                solver.changeColBounds(target, lowest[target], highest[target])
+            else:
+                solver.deleteRows(1, np.array([len(self.layout)], np.int32))
+            solver.setBasis(basis)
+        return objectives
+
+    def _index_rows(self) -> None:
+        self.rows = self.node.rows.take(self.layout[~self.is_cut])
+        self.by_feature = csr_array(self.rows.features.T)
+
+    def _pass_columns(self, columns: Columns) -> None:
+        matrix = np.zeros((len(columns), len(self.layout)))
+        matrix[:, ~self.is_cut] = (columns.features @ self.by_feature).toarray()
+        matrix[:, self.is_cut] = columns.cut_counts(self.cuts.members, self.cuts.memory)
+        cost, zeros = columns.features @ self.model.feature_cost, np.zeros(len(columns))
+        highs.add_columns(self._solver, self.weight * cost, zeros, zeros + np.inf, matrix)
+
+    def _pass_costs(self) -> None:
+        routes = self.columns.features @ self.model.feature_cost
+        penalties = np.full(self._artificial.shape[1], self._penalty if self.weight else 1.0)
+        cost = np.concatenate(
+            [self.weight * self.model.static_cost, penalties, self.weight * routes]
+        )
+        self._solver.changeColsCost(*highs.chosen(np.ones(len(cost), dtype=bool)), cost)
+
+
+def _artificials(rows: Rows) -> csr_array:
+    """By row: one column that lowers them all, then one that raises each row with a lower bound."""
+    bounded = np.flatnonzero(np.isfinite(rows.lower))
+    row = np.concatenate([np.arange(len(rows)), bounded])
+    column = np.concatenate([np.zeros(len(rows), np.int64), 1 + np.arange(len(bounded))])
+    values = np.where(column == 0, -1.0, 1.0)
+    return csr_array((values, (row, column)), shape=(len(rows), 1 + len(bounded)))

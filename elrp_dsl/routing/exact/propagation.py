@@ -1,0 +1,76 @@
+"""What rows imply for static variables, and for each feature's total over the chosen routes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.sparse import hstack
+
+from elrp_dsl.routing.exact.labelling.prices import Domain
+from elrp_dsl.routing.exact.master import FeatureLayout, Flags, Floats
+from elrp_dsl.routing.exact.rows import Rows
+
+ROUNDS = 6
+SLACK = 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Box:
+    """Bounds on the features' totals, then on the static variables."""
+
+    lower: Floats
+    upper: Floats
+
+    @property
+    def empty(self) -> bool:
+        return bool((self.lower > self.upper + SLACK).any())
+
+
+def propagate(layout: FeatureLayout, rows: Rows, box: Box, integer: Flags) -> Box:
+    """Tighten the bounds of the `integer` entries, and of the features' totals."""
+    entries = hstack([rows.features, rows.statics], format="coo")
+    # Each side of a row as: sum(a * x) <= b.
+    row = np.concatenate([entries.row, entries.row + len(rows)])
+    limit = np.concatenate([rows.upper, -rows.lower])
+    finite = np.isfinite(limit[row])
+    row, column = row[finite], np.tile(entries.col, 2)[finite]
+    a = np.concatenate([entries.data, -entries.data])[finite]
+    free = integer | (np.arange(len(integer)) < layout.size)
+    lower, upper = box.lower.copy(), box.upper.copy()
+    for _ in range(ROUNDS):
+        before = np.concatenate([lower, upper])
+        base = np.where(a > 0, lower[column], upper[column])
+        room = (limit - np.bincount(row, a * base, len(limit)))[row]
+        usable = np.isfinite(room) & free[column]
+        rising, falling = usable & (a > 0), usable & (a < 0)
+        np.minimum.at(upper, column[rising], base[rising] + room[rising] / a[rising])
+        np.maximum.at(lower, column[falling], base[falling] + room[falling] / a[falling])
+        upper[integer] = np.floor(upper[integer] + SLACK)
+        lower[integer] = np.ceil(lower[integer] - SLACK)
+        _relate(layout, lower[: layout.size], upper[: layout.size])
+        if Box(lower, upper).empty or (before == np.concatenate([lower, upper])).all():
+            break
+    return Box(lower, upper)
+
+
+def _relate(layout: FeatureLayout, lower: Floats, upper: Floats) -> None:
+    """What the features' definitions add."""
+    least, most = layout.split(lower), layout.split(upper)
+    routes = upper[layout.constant] = min(upper[layout.constant], most.serves.sum())
+    visits = np.concatenate([[routes], most.serves])
+    np.minimum(most.uses, routes, out=most.uses)
+    np.minimum(most.needs, most.serves[:, None], out=most.needs)
+    np.minimum(most.leg_stops, visits[:, None], out=most.leg_stops)
+    leaving = (visits - least.legs.sum(axis=1))[:, None]
+    entering = visits - least.legs.sum(axis=0)
+    np.minimum(most.legs, least.legs + np.minimum(leaving, entering), out=most.legs)
+
+
+def restrict(layout: FeatureLayout, domain: Domain, box: Box) -> Domain:
+    """Remove the legs and stations that no chosen route can have."""
+    never = layout.split(box.upper[: layout.size] <= 0)
+    places = layout.customers + 1
+    closed = never.uses | never.needs.all(axis=0) | never.leg_stops.all(axis=0)
+    alive = np.concatenate([np.ones(places, dtype=bool), ~closed])
+    arcs = domain.arcs & alive & alive[:, None]
+    arcs[:places, :places] &= ~never.legs
+    return Domain(arcs, domain.legs & ~never.legs)

@@ -1,0 +1,63 @@
+"""The best solution and the best bound so far."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from elrp_dsl.routing.exact.clock import Clock
+from elrp_dsl.routing.exact.columns import Columns
+from elrp_dsl.routing.exact.integer import Selection, complete
+from elrp_dsl.routing.exact.model import Model
+
+Progress = Callable[[float | None, float | None], None]
+
+PROVEN = 1e-6
+"""The relative gap that counts as a proof."""
+
+
+class Record:
+    def __init__(
+        self, model: Model, gap: float, clock: Clock, on_progress: Progress | None
+    ) -> None:
+        self.best: Selection | None = None
+        self.bound = -np.inf
+        self._model, self._gap, self._clock, self._on_progress = model, gap, clock, on_progress
+
+    @property
+    def objective(self) -> float:
+        return np.inf if self.best is None else self.best.objective
+
+    @property
+    def cutoff(self) -> float:
+        """A node with this bound needs no more work."""
+        return self._within(0.999 * max(self._gap, 1e-8))
+
+    @property
+    def proven(self) -> bool:
+        return self.bound >= self._within(PROVEN)
+
+    def offer(self, routes: Columns) -> bool:
+        """Whether the master has a solution with these routes."""
+        found = complete(self._model, routes, self._clock)
+        if found is not None and found.objective < self.objective - 1e-10:
+            self.best = found
+            self._report()
+        return found is not None
+
+    def raise_bound(self, bound: float) -> None:
+        if (bound := min(bound, self.objective)) > self.bound:
+            self.bound = bound
+            self._report()
+
+    def in_master_units(self, value: float) -> float | None:
+        return float(value * self._model.unit) if np.isfinite(value) else None
+
+    def _within(self, gap: float) -> float:
+        if self.best is None:
+            return np.inf
+        return self.objective - max(gap * abs(self.objective), 1e-9)
+
+    def _report(self) -> None:
+        self.bound = min(self.bound, self.objective)
+        if self._on_progress is not None:
+            self._on_progress(*map(self.in_master_units, (self.objective, self.bound)))

@@ -1,0 +1,25 @@
+"""What the exact method returns."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from elrp_dsl.problem.plan import Route
+from elrp_dsl.routing.exact.master import Floats
+
+Status = Literal["optimal", "feasible", "infeasible", "unbounded", "no_solution"]
+
+
+@dataclass(frozen=True, eq=False)
+class ExactResult:
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    routes: tuple[Route, ...] = ()
+    """The chosen routes; of a relaxation, those with a positive value."""
+    static_values: Floats | None = None
+    start_accepted: bool = False
+    columns: tuple[Route, ...] = ()
+    """The chosen routes, then the other elementary routes of the root's last linear program."""
+    column_values: Floats | None = None
+    """The value of each of `columns` in the solution."""
+    nodes: int = 0

@@ -1,0 +1,34 @@
+"""The features of a route, read from its own visits and charges."""
+
+from itertools import pairwise
+
+import numpy as np
+
+from elrp_dsl.problem.instance import Instance
+from elrp_dsl.problem.plan import Route
+from elrp_dsl.routing.exact.master import FeatureLayout, Floats
+
+
+def features(instance: Instance, route: Route) -> Floats:
+    """The dense feature vector, in the order of `FeatureLayout.of(instance)`."""
+    layout = FeatureLayout.of(instance)
+    vector = np.zeros(layout.size)
+    vector[layout.constant] = 1
+    level, origin = instance.battery, 0
+    for previous, visit in pairwise(route):
+        u, v = instance.position[previous.node], instance.position[visit.node]
+        vector[layout.driving] += instance.time[u, v]
+        level -= instance.energy[u, v]
+        if v > layout.customers:
+            after = level + (visit.charge or 0.0)
+            vector[layout.charging] += instance.curve(instance.nodes[v]).duration(level, after)
+            vector[layout.uses(v)] = vector[layout.leg_stops(origin, v)] = 1
+            level = after
+        else:
+            vector[layout.legs(origin, v)] += 1
+            origin = v
+            if v:
+                vector[layout.serves(v)] += 1
+    blocks = layout.split(vector)
+    blocks.needs[:] = np.outer(blocks.serves > 0, blocks.uses)
+    return vector

@@ -1,0 +1,191 @@
+"""Branch, price and cut, lowest bound first."""
+
+import heapq
+from itertools import count
+
+import numpy as np
+
+from elrp_dsl.routing.exact import neighbourhoods
+from elrp_dsl.routing.exact.branching import (
+    candidates,
+    child,
+    cluster_entries,
+    strongest,
+    unfixed_leg,
+)
+from elrp_dsl.routing.exact.clock import Clock
+from elrp_dsl.routing.exact.columns import Columns
+from elrp_dsl.routing.exact.cuts import separate
+from elrp_dsl.routing.exact.diving import dive, whole_routes
+from elrp_dsl.routing.exact.generation import KEPT_COLUMNS, Generation, Proof
+from elrp_dsl.routing.exact.integer import select
+from elrp_dsl.routing.exact.model import Model
+from elrp_dsl.routing.exact.node import Node
+from elrp_dsl.routing.exact.pricer import Pricer, TooManyLabels
+from elrp_dsl.routing.exact.program import Program
+from elrp_dsl.routing.exact.record import Record
+from elrp_dsl.routing.exact.reduction import reduce_node
+
+CUTS_AT_ONCE = 30
+MOST_CUTS = 150
+HARD_PRICING = 1e8
+"""No more cuts are added to a node whose exact pricing takes this much work."""
+WORTHWHILE = 0.06
+"""The share of a node's gap that a round of cuts must close for another to follow."""
+
+
+class Tree:
+    def __init__(
+        self, model: Model, pricer: Pricer, record: Record, clock: Clock, seed: int
+    ) -> None:
+        self.model, self.pricer, self.record, self.clock, self.seed = (
+            model,
+            pricer,
+            record,
+            clock,
+            seed,
+        )
+        self.nodes = 0
+        self.root: Program | None = None
+        self._open: list[tuple[float, int, Node]] = []
+        self._order = count(0, -1)
+        self._closed = np.inf
+        """The least bound of the nodes that are set aside."""
+        self._clusters = cluster_entries(model.layout, pricer.networks[0].time)
+        self._next_dive = 1
+
+    def search(self, root: Node) -> None:
+        self._open = [(root.bound, next(self._order), root)]
+        while self._open:
+            node = heapq.heappop(self._open)[2]
+            children = self._explore(node) if node.bound < self.record.cutoff else None
+            if children is None:
+                self._closed = min(self._closed, node.bound)
+            for new in children or ():
+                heapq.heappush(self._open, (new.bound, next(self._order), new))
+            self._report(np.inf)
+
+    def _report(self, current: float) -> None:
+        waiting = self._open[0][0] if self._open else np.inf
+        self.record.raise_bound(min(current, waiting, self._closed))
+
+    def _explore(self, node: Node) -> list[Node] | None:
+        """The node's children, or None if it is set aside with its bound."""
+        self.nodes += 1
+        if node.pool is not None:
+            node.pool = node.pool.take(node.pool.within(node.domain))
+        program = Program(self.model, node, self.clock)
+        program.ban(~neighbourhoods.allowed(self.pricer.remembered, program.columns))
+        if self.root is None:
+            self.root = program
+            self._begin(program)
+        proof = self._tighten(program)
+        if node.bound >= self.record.cutoff:
+            return None
+        program.trim(KEPT_COLUMNS, rows=True)
+        node.start = program.snapshot()
+        if self.nodes >= self._next_dive:
+            self._next_dive = 3 * self.nodes + 3
+            dive(self.model, node, self.pricer, self.record, self.clock)
+            if node.bound >= self.record.cutoff:
+                return None
+        if splits := list(candidates(program, self._clusters)):
+            split = strongest(program, splits, self.record.objective)
+        elif self._settle(program, proof) or (split := unfixed_leg(program)) is None:
+            return None
+        children = [child(self.model, node, split.target, *side) for side in split.sides()]
+        return [new for new in children if new is not None]
+
+    def _begin(self, program: Program) -> None:
+        """A solution and a bound come early, in case time runs out at the root."""
+        if self.record.best is None:
+            dive(self.model, program.node, self.pricer, self.record, self.clock)
+        self._generate(program, lazy_rows=False)
+
+    def _generate(self, program: Program, lazy_rows: bool = True) -> Proof | None:
+        node, cutoff = program.node, self.record.cutoff
+        generation = Generation(
+            program, self.pricer, cutoff, lambda: self._report(node.bound), lazy_rows=lazy_rows
+        )
+        try:
+            return generation.run()
+        except TooManyLabels:
+            program.set_weight(1.0)
+            if len(program.cuts):
+                program.drop_rows(program.is_cut)
+                self._generate(program, lazy_rows)
+            program.solve()
+            return None
+
+    def _tighten(self, program: Program) -> Proof | None:
+        """Generate routes, and add cuts and memory for as long as that pays."""
+        node, record = program.node, self.record
+        before, patience = -np.inf, 2 if node.depth == 0 else 1
+        while True:
+            proof = self._generate(program)
+            if node.bound < record.cutoff and (routes := whole_routes(program)) is not None:
+                record.offer(routes)
+            if proof is None or node.bound >= record.cutoff:
+                return proof
+            pooled = node.pool is not None
+            changed = reduce_node(program, self.pricer, proof, record.objective)
+            if node.pool is not None and not pooled:
+                before = -np.inf
+                continue
+            gap = min(record.objective - node.bound, 0.05 * abs(node.bound))
+            patience -= node.bound - before <= WORTHWHILE * gap
+            before = node.bound
+            if patience == 0 or not self._cut(program, proof):
+                return self._generate(program) if changed else proof
+
+    def _cut(self, program: Program, proof: Proof) -> bool:
+        """Whether the program's solution could be cut off."""
+        columns, values = program.support()
+        cyclic = columns.take(~columns.elementary())
+        room = min(CUTS_AT_ONCE, MOST_CUTS - len(proof.lagrangian.duals.penalty))
+        if proof.priced is not None and proof.priced.work > HARD_PRICING:
+            return False
+        limited = program.node.pool is None
+        cuts = separate(columns, values, self.model.served_once_at_most, max(room, 0), limited)
+        if not len(cuts) and not len(cyclic):
+            return False
+        program.solve()
+        program.trim(KEPT_COLUMNS, rows=True)
+        program.add_cuts(cuts)
+        self._forbid(program, cyclic)
+        return True
+
+    def _forbid(self, program: Program, cyclic: Columns) -> None:
+        neighbourhoods.forbid_cycles(self.pricer.remembered, cyclic)
+        program.ban(~neighbourhoods.allowed(self.pricer.remembered, program.columns))
+
+    def _settle(self, program: Program, proof: Proof | None) -> bool:
+        """Solve a node that has nothing to branch on as a MIP over all of its routes."""
+        node, record = program.node, self.record
+        self._select(program, program.columns.take(program.columns.elementary()))
+        if node.bound >= record.cutoff:
+            return True
+        if node.pool is None and proof is not None:
+            proof = self._generate(program)
+            if proof is not None and node.bound < record.cutoff:
+                reduce_node(program, self.pricer, proof, record.objective, insist=True)
+        if node.pool is not None:
+            node.bound = max(node.bound, self._select(program, node.pool))
+        return node.pool is not None or node.bound >= record.cutoff
+
+    def _select(self, program: Program, columns: Columns) -> float:
+        node, record = program.node, self.record
+        routes, bound = select(
+            self.model,
+            node.rows,
+            node.box,
+            program.cuts,
+            columns,
+            record.objective,
+            self.clock,
+            self.seed,
+        )
+        if routes is not None:
+            record.offer(routes)
+        self.clock.check()
+        return bound

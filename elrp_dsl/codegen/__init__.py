@@ -1,0 +1,1 @@
+"""Checked model → Python module."""

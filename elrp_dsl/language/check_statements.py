@@ -1,0 +1,236 @@
+"""Checks one definition, given a scope that can look the others up."""
+
+from dataclasses import replace
+from typing import Any
+
+from elrp_dsl.language import check_sets, check_values
+from elrp_dsl.language import model as m
+from elrp_dsl.language import syntax as s
+from elrp_dsl.language import terms as t
+from elrp_dsl.language.blocks import Entry
+from elrp_dsl.language.diagnostics import SpecError, fault
+from elrp_dsl.language.scope import NUMBER, Collection, Component, Scope, Signature, Value
+
+Checked = tuple[m.Statement, Signature]
+
+
+def check_entry(entry: Entry, name: str, scope: Scope) -> Checked:
+    """`name` differs from the entry's for a definition that lives on under its replacement."""
+    statement = entry.statement
+    binders, subset = statement.binders, None
+    if isinstance(statement, s.Constraint) and statement.role != "constraint":
+        binders, subset, scope = _take_subset(binders, scope)
+    named = isinstance(statement, s.Argument) and not entry.in_plan
+    domain, scope, key = check_sets.domain(binders, scope, name_components=named)
+    common: dict[str, Any] = {
+        "name": name,
+        "span": statement.span,
+        "domain": domain,
+        "tags": statement.tags,
+        "description": statement.description,
+        "symbol": statement.symbol,
+        "in_plan": entry.in_plan,
+    }
+    components = tuple(Component(n, v.sort) for n, v in zip(domain.key, key, strict=True))
+    signature = Signature(name, "parameter", statement.name.span, components, domain)
+
+    match statement:
+        case s.Argument(binders=None, value=value) if check_sets.is_set(value, scope):
+            as_set = s.Set(statement.span, name=statement.name, value=value)
+            return _set(as_set, entry.name, common, signature, scope)
+        case s.Argument(value=value):
+            result = check_values.value(value, scope)
+            if result.kind == "linear":
+                return _let(result, common, signature)
+            return _derived(result, {}, common, signature)
+        case s.Set():
+            return _set(statement, entry.name, common, signature, scope)
+        case s.Param():
+            return _param(statement, entry.name, common, signature, scope)
+        case s.Var():
+            traits = _traits(statement.traits, scope, variable=True)
+            checked = m.Variable(**{"kind": "continuous", **traits}, **common)
+            return checked, replace(signature, role="variable", kind="linear")
+        case s.Let(value=value):
+            return _let(check_values.linear(value, scope), common, signature)
+        case s.Objective(sense=sense, value=value):
+            term = check_values.linear(value, scope).term
+            objective = m.Objective(sense=sense, value=term, **common)
+            return objective, replace(signature, role="the objective")
+        case s.Constraint():
+            family = _constraint(statement, subset, common, scope)
+            return family, replace(signature, role="a constraint")
+        case s.Assertion(condition=test):
+            assertion = m.Assertion(condition=check_values.condition(test, scope).term, **common)
+            return assertion, replace(signature, role="an assertion")
+        case s.Option(name=short, value=s.Literal(value=setting)):
+            option = m.Option(key=short.text.rpartition(".")[2], value=setting, **common)
+            return option, replace(signature, role="an option")
+        case s.Option(value=value):
+            remedy = 'write it out, as in option curves = "linear"'
+            raise fault("E205", "an option is a number or a text", value.span, remedy)
+    raise SpecError()
+
+
+def _take_subset(
+    binders: s.Binders | None, scope: Scope
+) -> tuple[s.Binders | None, tuple[str, t.SetTerm] | None, Scope]:
+    if binders is None or not isinstance(first := binders.items[0], s.Subset):
+        return binders, None, scope
+    ground = check_sets.collection(first.of, scope)
+    check_sets.require_width(1, ground, first.name.span, first.of)
+    scope, name = scope.fresh(first.name.text, written=True)
+    scope = replace(scope, subsets={first.name.text: replace(ground, term=t.SubsetRef(name))})
+    return replace(binders, items=binders.items[1:]), (name, ground.term), scope
+
+
+def _set(
+    statement: s.Set, datum: str, common: dict[str, Any], signature: Signature, scope: Scope
+) -> Checked:
+    within = check_sets.collection(statement.within, scope) if statement.within else None
+    value = check_sets.collection(statement.value, scope) if statement.value else None
+    if statement.pricer and (within or value):
+        remedy = f"write set {datum} priced by {statement.pricer.text}"
+        raise fault("E211", "a priced set has no other definition", statement.pricer.span, remedy)
+    initial = datum.rpartition(".")[2][0].lower()
+    components: tuple[Component, ...] = (Component(initial, frozenset({f"a member of {datum}"})),)
+    if within and within.components:
+        components = within.components
+    if value and value.components:
+        if within and statement.within and statement.value:
+            width = len(value.components)
+            check_sets.require_width(width, within, statement.value.span, statement.within)
+            pairs = zip(value.components, within.components or value.components, strict=True)
+            components = tuple(replace(own, sort=own.sort | outer.sort) for own, outer in pairs)
+        else:
+            components = value.components
+    elif value:
+        components = tuple(replace(c, sort=frozenset()) for c in components)
+        value = Collection(t.SetLiteral((), len(components)), components)
+    checked = m.Set(
+        components=tuple(c.name for c in components),
+        value=value.term if value else None,
+        datum=None if value else datum,
+        within=within.term if within else None,
+        pricer=statement.pricer.text if statement.pricer else None,
+        **common,
+    )
+    return checked, replace(signature, role="set", components=components)
+
+
+def _param(
+    statement: s.Param, datum: str, common: dict[str, Any], signature: Signature, scope: Scope
+) -> Checked:
+    traits = _traits(statement.traits, scope, variable=False)
+    sort = traits.pop("sort", frozenset({datum}) if traits.get("kind") == "member" else NUMBER)
+    is_member = traits.get("kind") == "member"
+    check = check_values.label if is_member else check_values.number
+    if statement.value and statement.default:
+        message = "a parameter with a value has no default"
+        raise fault("E211", message, statement.default.span, "keep one of the two")
+    if statement.value and not statement.traits:
+        result = check_values.value(statement.value, scope)
+        if result.kind == "linear":
+            remedy = "begin with `let` to name an expression in variables"
+            raise fault(
+                "E206", "a parameter cannot depend on a variable", statement.value.span, remedy
+            )
+        return _derived(result, {}, common, signature)
+    if statement.value:
+        result = check(statement.value, scope, "a parameter")
+        if is_member:
+            result = replace(result, kind="member", sort=result.sort | sort)
+        return _derived(result, traits, common, signature)
+    default = check(statement.default, scope, "a default") if statement.default else None
+    checked = m.Param(
+        **{"kind": "number", **traits},
+        datum=datum,
+        default=default.term if default else None,
+        **common,
+    )
+    sort |= default.sort if default else sort
+    return checked, replace(signature, kind="member" if is_member else "number", sort=sort)
+
+
+def _derived(
+    result: Value, traits: dict[str, Any], common: dict[str, Any], signature: Signature
+) -> Checked:
+    checked = m.Param(**{"kind": result.kind, **traits}, value=result.term, **common)
+    return checked, replace(signature, kind=result.kind, sort=result.sort)
+
+
+def _let(result: Value, common: dict[str, Any], signature: Signature) -> Checked:
+    return m.Let(value=result.term, **common), replace(signature, role="let", kind="linear")
+
+
+def _traits(traits: tuple[s.Trait, ...], scope: Scope, *, variable: bool) -> dict[str, Any]:
+    found: dict[str, Any] = {}
+    for trait in traits:
+        adds = _trait(trait, scope)
+        if variable and adds.get("kind") == "member":
+            remedy = "a variable is binary, integer or continuous, with >= a, <= b or in a..b"
+            raise fault("E211", "a variable cannot be a member of a set", trait.span, remedy)
+        clash = found.keys() & adds.keys()
+        found |= adds
+        if clash or (found.get("kind") == "member" and found.keys() & {"lower", "upper"}):
+            message = "this repeats or contradicts what stands before it"
+            raise fault("E211", message, trait.span, "state the type, and each bound, once")
+    return found
+
+
+def _trait(trait: s.Trait, scope: Scope) -> dict[str, Any]:
+    def bound(expr: s.Expr) -> t.Term:
+        return check_values.number(expr, scope, "a bound").term
+
+    match trait.word, trait.operand:
+        case word, None:
+            return {"kind": word}
+        case "in", s.Binary(op="..", left=lower, right=upper):
+            return {"lower": bound(lower), "upper": bound(upper)}
+        case "in", operand if operand:
+            within = check_sets.collection(operand, scope)
+            check_sets.require_width(1, within, trait.span, operand)
+            sort = within.components[0].sort if within.components else frozenset()
+            return {"kind": "member", "within": within.term, "sort": sort}
+    assert trait.operand is not None
+    return {"lower" if trait.word == ">=" else "upper": bound(trait.operand)}
+
+
+def _constraint(
+    statement: s.Constraint,
+    subset: tuple[str, t.SetTerm] | None,
+    common: dict[str, Any],
+    scope: Scope,
+) -> m.Constraint:
+    relation = statement.relation
+    if not (isinstance(relation, s.Binary) and relation.op in ("<=", ">=", "==")):
+        message = "a constraint is one comparison by <=, >= or =="
+        raise fault("E212", message, relation.span, _mend(relation))
+    left, right = (check_values.linear(side, scope) for side in (relation.left, relation.right))
+    if left.kind == right.kind == "number":
+        remedy = "begin with `assert` to test the data"
+        raise fault("E212", "this constraint has no variable", relation.span, remedy)
+    if (subset is None) != (statement.separator is None):
+        remedy = "write [W subset of Set] and end with `separate min_cut`, or leave both out"
+        span = (statement.separator or statement.name).span
+        raise fault("E210", "a subset and a separator go together", span, remedy)
+    return m.Constraint(
+        left=left.term,
+        sense=relation.op,
+        right=right.term,
+        role=statement.role,
+        subset=subset,
+        separator=statement.separator.text if statement.separator else None,
+        **common,
+    )
+
+
+def _mend(relation: s.Expr) -> str:
+    match relation:
+        case s.Binary(op="and"):
+            return "write each comparison as a constraint of its own"
+        case s.Binary(op="<" | ">" as op):
+            return f"a solver has no strict inequality: write {op}=, with a margin if need be"
+        case s.Conditional():
+            return "put the condition in the brackets, as in name[i in Set if condition]"
+    return "write left <= right, left >= right or left == right"

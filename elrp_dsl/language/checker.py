@@ -1,0 +1,108 @@
+"""Sources → checked model, with every fault that one run can find."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import PurePath
+
+from elrp_dsl.language import model as m
+from elrp_dsl.language import syntax as s
+from elrp_dsl.language.blocks import Entry
+from elrp_dsl.language.check_statements import check_entry
+from elrp_dsl.language.compose import compose
+from elrp_dsl.language.diagnostics import Diagnostic, SpecError, fault, suggest
+from elrp_dsl.language.includes import Reader, gather
+from elrp_dsl.language.scope import Scope, Signature
+from elrp_dsl.language.source import Source
+
+
+def check(spec: Source, overlays: Sequence[Source], read: Reader) -> m.Spec:
+    """Composes a spec with its overlays, in order, and checks it. Raises `SpecError`."""
+    roots = (spec, *overlays)
+    files, diagnostics = gather(roots, read)
+    entries, faults = compose(files)
+    checker = _Checker(entries, diagnostics + faults)
+    for entry in entries.values():
+        checker.check_top(entry)
+    checker.require_one_objective()
+    if checker.diagnostics:
+        order = {file.source: n for n, file in enumerate(files)}
+        unique = dict.fromkeys(checker.diagnostics)
+        raise SpecError(*sorted(unique, key=lambda d: (order[d.span.source], d.span.start)))
+    titles = [file.title for file in files if file.source in roots and file.title]
+    return m.Spec(
+        name="_".join(PurePath(source.path).stem for source in roots),
+        title=" ".join(titles) or None,
+        files=tuple(source.path for source in roots),
+        statements=tuple(checker.statements),
+    )
+
+
+@dataclass
+class _Checker:
+    """Checks a definition when it is first used, so the order of statements does not matter."""
+
+    entries: dict[str, Entry]
+    diagnostics: list[Diagnostic]
+    statements: list[m.Statement] = field(default_factory=list)
+    signatures: dict[str, Signature | None] = field(default_factory=dict)
+    open: list[str] = field(default_factory=list)
+
+    def check_top(self, entry: Entry) -> None:
+        try:
+            self.signature(entry, entry.name)
+        except RecursionError:
+            message = "this definition rests on too long a chain of later ones"
+            remedy = "define each name before its first use"
+            self.diagnostics.append(Diagnostic("E104", message, entry.statement.name.span, remedy))
+            self.signatures |= dict.fromkeys(self.open)
+            self.open.clear()
+
+    def signature(self, entry: Entry, name: str) -> Signature | None:
+        if name not in self.signatures:
+            self.open.append(name)
+            scope = Scope(
+                partial(self.lookup, entry, name), partial(self.find, entry), self.diagnostics
+            )
+            try:
+                statement, self.signatures[name] = check_entry(entry, name, scope)
+                self.statements.append(statement)
+            except SpecError as error:
+                self.diagnostics += error.diagnostics
+                self.signatures[name] = None
+            self.open.pop()
+        return self.signatures[name]
+
+    def find(self, user: Entry, name: str) -> s.Definition | None:
+        found = self.entries.get(user.resolve(name))
+        return found.statement if found else None
+
+    def lookup(self, user: Entry, user_name: str, use: s.Name, scope: Scope) -> Signature:
+        name = user.resolve(use.text)
+        entry = self.entries.get(name)
+        if name == user.name and user.previous:
+            entry, name = user.previous, f"{user_name}.base"
+        if entry is None:
+            if isinstance(self.find(user, use.text.partition(".")[0]), s.Broken):
+                raise SpecError()
+            known = [*self.entries, *user.aliases, *(n for n in scope.indices if " " not in n)]
+            remedy = f"declare it with set, param or var, or bind it as in [{use.text} in Set]"
+            if len(use.text) > 1 or use.text.swapcase() in known:
+                remedy = suggest(use.text, known, remedy)
+            raise fault("E201", f"{use.text} is not defined", use.span, remedy)
+        if name in self.open:
+            loop = " → ".join([*self.open[self.open.index(name) :], name])
+            remedy = "define one of them without the other, or take it from data"
+            raise fault("E213", f"{name} is defined by itself: {loop}", use.span, remedy)
+        found = self.signature(entry, name)
+        if found is None:
+            raise SpecError()
+        return found
+
+    def require_one_objective(self) -> None:
+        goals = [e.statement for e in self.entries.values() if isinstance(e.statement, s.Objective)]
+        for goal in goals[1:]:
+            remedy = f"write `drop {goals[0].name.text}`, or replace it under that name"
+            related = ((goals[0].name.span, "the first"),)
+            message = "a spec has one objective, and this is a second"
+            self.diagnostics.append(Diagnostic("E214", message, goal.name.span, remedy, related))

@@ -1,0 +1,127 @@
+"""Applies `replace` and `drop`, file by file, and expands blocks and plans to flat definitions."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+
+from elrp_dsl.language import syntax as s
+from elrp_dsl.language.blocks import Entry, expand
+from elrp_dsl.language.diagnostics import Diagnostic, SpecError, fault, suggest
+from elrp_dsl.language.includes import File
+
+
+def compose(files: Sequence[File]) -> tuple[dict[str, Entry], list[Diagnostic]]:
+    diagnostics: list[Diagnostic] = []
+    entries: dict[str, Entry] = {}
+    # A block may be replaced by a later file, so what it holds is edited once all are expanded.
+    late: list[s.Statement] = []
+    for file in files:
+        edits = [x for x in _single_edits(file) if not _defines_new(x)]
+        fresh = [x for x in file.statements if _defines_new(x)]
+        # Edits are about earlier files, so `drop x` may stand anywhere beside a new `x`.
+        drops_first = sorted([*fresh, *edits], key=lambda x: _turn(x, entries))
+        for statement in drops_first:
+            if isinstance(statement, s.Symbol) or _reaches_inside(statement):
+                late.append(statement)
+            else:
+                _try_edit(entries, statement, diagnostics)
+
+    blocks = {n: e.statement for n, e in entries.items() if isinstance(e.statement, s.Block)}
+    broken = {n for n, e in entries.items() if isinstance(e.statement, s.Broken)}
+    flat: dict[str, Entry] = {}
+    for entry in entries.values():
+        try:
+            for part in expand(entry, blocks, broken):
+                _add(flat, part)
+        except SpecError as error:
+            diagnostics += error.diagnostics
+            name = entry.statement.name
+            flat[entry.name] = Entry(entry.name, s.Broken(name.span, name=name))
+    for statement in late:
+        _try_edit(flat, statement, diagnostics)
+    return flat, diagnostics
+
+
+def _single_edits(file: File) -> Iterator[s.Statement]:
+    for statement in file.statements:
+        if isinstance(statement, s.Drop):
+            yield from (replace(statement, names=(name,)) for name in statement.names)
+        elif isinstance(statement, s.Definition | s.Symbol):
+            yield statement
+
+
+def _defines_new(statement: s.Statement) -> bool:
+    return isinstance(statement, s.Definition) and not statement.replaces
+
+
+def _turn(statement: s.Statement, earlier: dict[str, Entry]) -> int:
+    return 0 if isinstance(statement, s.Drop) and statement.names[0].text in earlier else 1
+
+
+def _reaches_inside(statement: s.Statement) -> bool:
+    if isinstance(statement, s.Drop):
+        return "." in statement.names[0].text
+    return isinstance(statement, s.Definition) and statement.replaces and "." in statement.name.text
+
+
+def _try_edit(entries: dict[str, Entry], edit: s.Statement, diagnostics: list[Diagnostic]) -> None:
+    try:
+        _edit(entries, edit)
+    except SpecError as error:
+        if not isinstance(edit, s.Broken):
+            diagnostics += error.diagnostics
+
+
+def _edit(entries: dict[str, Entry], edit: s.Statement) -> None:
+    match edit:
+        case s.Drop(names=[name]):
+            del entries[_existing(entries, name, "drop").name]
+        case s.Symbol(name=name, text=text):
+            entry = _existing(entries, name, "give a symbol to")
+            entries[entry.name] = replace(entry, statement=replace(entry.statement, symbol=text))
+        case s.Definition(replaces=True):
+            entries[edit.name.text] = _replacement(_existing(entries, edit.name, "replace"), edit)
+        case s.Definition(name=name):
+            if "." in name.text:
+                message = f"a new name cannot hold a dot, as {name.text} does"
+                raise fault("E305", message, name.span, "dots reach into blocks; use _ instead")
+            _add(entries, Entry(name.text, edit))
+
+
+def _add(entries: dict[str, Entry], entry: Entry) -> None:
+    if first := entries.get(entry.name):
+        raise fault(
+            "E202",
+            f"{entry.name} is defined twice",
+            entry.statement.name.span,
+            "rename one, or begin the second with `replace`",
+            (first.statement.name.span, "first defined here"),
+        )
+    entries[entry.name] = entry
+
+
+def _existing(entries: dict[str, Entry], name: s.Name, verb: str) -> Entry:
+    if name.text not in entries:
+        remedy = suggest(name.text, entries, "extend, or apply this file to, a spec that has it")
+        raise fault("E303", f"there is no {name.text} to {verb}", name.span, remedy)
+    return entries[name.text]
+
+
+def _replacement(old: Entry, new: s.Definition) -> Entry:
+    was = old.statement
+    if isinstance(was, s.Block) != isinstance(new, s.Block) and s.Broken not in (
+        type(was),
+        type(new),
+    ):
+        raise fault(
+            "E304",
+            "only a block can replace a block",
+            new.name.span,
+            f"drop {old.name}, and define the new one",
+            (was.name.span, "defined here"),
+        )
+    if type(was) is type(new) and not isinstance(new, s.Constraint | s.Objective | s.Assertion):
+        # The name still stands for the same quantity.
+        new = replace(
+            new, description=new.description or was.description, symbol=new.symbol or was.symbol
+        )
+    return Entry(old.name, new, previous=old)

@@ -1,0 +1,93 @@
+"""Follows `use` and `extends`, and puts a spec's files in the order in which they apply."""
+
+import os
+import re
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+
+from elrp_dsl.language import syntax as s
+from elrp_dsl.language.diagnostics import Diagnostic, SpecError
+from elrp_dsl.language.parser import parse
+from elrp_dsl.language.shipped import shipped
+from elrp_dsl.language.source import Source
+
+MAX_INCLUDE_DEPTH = 50
+
+Reader = Callable[[str], str | None]
+"""The text at a path, or None if no file is there."""
+
+
+@dataclass(frozen=True)
+class File:
+    source: Source
+    statements: tuple[s.Statement, ...]
+
+    @property
+    def title(self) -> str | None:
+        return next((t.text for t in self.statements if isinstance(t, s.Title)), None)
+
+
+def locate(path: str, beside: str, read: Reader) -> Source | None:
+    """An included file: beside the one that names it, or else among the shipped specs."""
+    for folder in (os.path.dirname(beside), shipped("specs")):
+        candidate = os.path.normpath(os.path.join(folder, path))
+        if (text := read(candidate)) is not None:
+            return Source(candidate, text)
+    return None
+
+
+def gather(roots: Sequence[Source], read: Reader) -> tuple[list[File], list[Diagnostic]]:
+    """Every file once, after those that it includes, with their syntax errors."""
+    walk = _Walk(read)
+    for root in roots:
+        walk.visit(root, ())
+    if walk.incomplete:
+        # With a file missing, every name from it would be reported as unknown.
+        raise SpecError(*walk.diagnostics)
+    return list(walk.files.values()), walk.diagnostics
+
+
+@dataclass
+class _Walk:
+    read: Reader
+    files: dict[object, File] = field(default_factory=dict)
+    diagnostics: list[Diagnostic] = field(default_factory=list)
+    incomplete: bool = False
+
+    def visit(self, source: Source, trail: tuple[object, ...]) -> None:
+        key = _identity(source)
+        if key in self.files:
+            return
+        statements, diagnostics = parse(source)
+        self.diagnostics += diagnostics
+        for statement in statements:
+            if isinstance(statement, s.Include):
+                self.follow(statement, (*trail, key))
+            elif isinstance(statement, s.Broken) and statement.span.text.startswith(
+                ("use ", "extends ")
+            ):
+                self.incomplete = True
+        self.files[key] = File(source, tuple(statements))
+
+    def follow(self, include: s.Include, trail: tuple[object, ...]) -> None:
+        found = locate(include.path, include.span.source.path, self.read)
+        if found is None:
+            code, message = "E301", f"there is no file {include.path}"
+            remedy = "give its path from this file's folder, or from the shipped specs folder"
+        elif _identity(found) in trail:
+            code, message = "E302", f"{include.path} includes itself"
+            remedy = "move what the files share to a file of its own"
+        elif len(trail) > MAX_INCLUDE_DEPTH:
+            code, message = "E302", f"files are included more than {MAX_INCLUDE_DEPTH} deep"
+            remedy = "include them side by side"
+        else:
+            return self.visit(found, trail)
+        self.diagnostics.append(Diagnostic(code, message, include.span, remedy))
+        self.incomplete = True
+
+
+def _identity(source: Source) -> object:
+    # A checkout's specs/lib and an installed package's are one library, though at two paths.
+    if not re.search(r"^\s*(use|extends)\s", source.text, re.MULTILINE):
+        return os.path.basename(source.path), source.text
+    return os.path.abspath(source.path)

@@ -1,0 +1,116 @@
+"""The composed, checked model: what code generation and comparison read."""
+
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from elrp_dsl.language.source import Span
+from elrp_dsl.language.terms import Domain, SetTerm, Term
+
+
+@dataclass(frozen=True, kw_only=True)
+class Statement:
+    name: str
+    """Unique in the model. What a block or plan table holds has a dotted name."""
+    span: Span = field(compare=False, repr=False)
+    domain: Domain = field(default_factory=Domain)
+    tags: tuple[str, ...] = ()
+    description: str | None = None
+    symbol: str | None = None
+    in_plan: bool = False
+    """Whether it is a plan table, or a field of one."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Set(Statement):
+    components: tuple[str, ...]
+    value: SetTerm | None = None
+    datum: str | None = None
+    """Its name in the data, when it has no value."""
+    within: SetTerm | None = None
+    pricer: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Param(Statement):
+    kind: str
+    """`number`, `integer`, `binary`, `member` or `condition`."""
+    value: Term | None = None
+    datum: str | None = None
+    default: Term | None = None
+    lower: Term | None = None
+    upper: Term | None = None
+    within: SetTerm | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Variable(Statement):
+    kind: str
+    """`continuous`, `integer` or `binary`."""
+    lower: Term | None = None
+    upper: Term | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Let(Statement):
+    """A named linear expression."""
+
+    value: Term
+
+
+@dataclass(frozen=True, kw_only=True)
+class Objective(Statement):
+    sense: str
+    """`minimize` or `maximize`."""
+    value: Term
+
+
+@dataclass(frozen=True, kw_only=True)
+class Constraint(Statement):
+    left: Term
+    sense: str
+    """`<=`, `>=` or `==`."""
+    right: Term
+    role: str = "constraint"
+    """`constraint`; `cuts`, which only tighten; or `lazy`, which the model needs to be right."""
+    subset: tuple[str, SetTerm] | None = None
+    """`W subset of C`, which is bound before the domain."""
+    separator: str | None = None
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assertion(Statement):
+    condition: Term
+
+
+@dataclass(frozen=True, kw_only=True)
+class Option(Statement):
+    """A default for the setting `key`, which `--set` would override."""
+
+    key: str
+    value: int | float | str | None
+
+
+S = TypeVar("S", bound=Statement)
+
+
+@dataclass(frozen=True)
+class Spec:
+    """Each statement comes after those that it uses."""
+
+    name: str
+    title: str | None
+    files: tuple[str, ...]
+    """The spec's own path, then its overlays'."""
+    statements: tuple[Statement, ...]
+
+    def all(self, kind: type[S]) -> list[S]:
+        return [statement for statement in self.statements if isinstance(statement, kind)]
+
+    @property
+    def options(self) -> dict[str, int | float | str | None]:
+        return {option.key: option.value for option in self.all(Option)}
+
+    @property
+    def data(self) -> dict[str, Set | Param]:
+        """The sets and parameters that come from data, by their names there."""
+        return {x.datum: x for x in self.statements if isinstance(x, Set | Param) and x.datum}

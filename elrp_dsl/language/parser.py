@@ -1,0 +1,88 @@
+"""Text → syntax tree."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import cache
+
+from lark import Lark, TextSlice, Token, Tree, UnexpectedInput
+from lark.lark import PostLex
+
+from elrp_dsl.language import syntax as s
+from elrp_dsl.language.diagnostics import Diagnostic, SpecError, fault
+from elrp_dsl.language.layout import Chunk, split_statements
+from elrp_dsl.language.shipped import shipped
+from elrp_dsl.language.source import Source, Span
+from elrp_dsl.language.syntax_errors import explain
+from elrp_dsl.language.tree_builder import build
+
+MAX_DEPTH = 150
+_DECLARED = re.compile(
+    r"(replace\s+)?(?:(?:set|param|var|let|m..imize|cuts|lazy|assert|block|plan|option)\s+"
+    r"|\w+\s+(?=\w))?([\w.]+)"
+)
+
+
+class _WholeWords(PostLex):
+    """Lexes a name in every state, so that `orders` is never read as `or ders`."""
+
+    always_accept = ("NAME",)
+
+    def process(self, stream: Iterator[Token]) -> Iterator[Token]:
+        return stream
+
+
+@cache
+def _parser() -> Lark:
+    grammar = shipped("grammar", "elrp.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", propagate_positions=True, postlex=_WholeWords())
+
+
+def parse(source: Source) -> tuple[list[s.Statement], list[Diagnostic]]:
+    """The file's statements, and a diagnostic for each that does not parse."""
+    diagnostics: list[Diagnostic] = []
+    return list(_statements(split_statements(source), source, diagnostics)), diagnostics
+
+
+def _statements(
+    chunks: list[Chunk], source: Source, diagnostics: list[Diagnostic]
+) -> Iterator[s.Statement]:
+    for chunk in chunks:
+        span = Span(source, chunk.start, chunk.end)
+        statement: s.Statement | None
+        try:
+            statement = _statement(span)
+        except SpecError as error:
+            diagnostics += error.diagnostics
+            statement = _broken(span)
+        body = tuple(_statements(chunk.body, source, diagnostics))
+        if isinstance(statement, s.Block):
+            statement = replace(statement, body=body)
+        if statement is not None:
+            yield statement
+
+
+def _statement(span: Span) -> s.Statement:
+    try:
+        tree = _parser().parse(TextSlice(span.source.text, span.start, span.end))
+    except UnexpectedInput as error:
+        raise SpecError(explain(error, span)) from None
+    if _depth(tree) > MAX_DEPTH:
+        message = f"this statement is nested or chained more than {MAX_DEPTH} deep"
+        raise fault("E104", message, span, "use sum(...), or name parts of it with param or let")
+    return build(tree, span.source)
+
+
+def _depth(tree: Tree[Token]) -> int:
+    depths: dict[int, int] = {}
+    for node in tree.iter_subtrees():
+        below = max((depths.get(id(child), 0) for child in node.children), default=0)
+        depths[id(node)] = below + (len(node.children) // 2 if node.data == "chain" else 1)
+    return depths[id(tree)]
+
+
+def _broken(span: Span) -> s.Broken | None:
+    declared = _DECLARED.match(span.text)
+    if declared is None:
+        return None
+    return s.Broken(span, name=s.Name(span, declared[2]), replaces=bool(declared[1]))

@@ -1,0 +1,189 @@
+"""Checked expressions: every name resolved, every tuple flat, every `*` an explicit binder.
+
+Index names are unique along any chain of nested binders, and nodes compare by structure.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, fields
+
+
+@dataclass(frozen=True)
+class Constant:
+    """A number, a text label, or `none`."""
+
+    value: int | float | str | None
+
+
+@dataclass(frozen=True)
+class Index:
+    """A bound index: one member, never a tuple."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Ref:
+    """A parameter, variable or `let`, with one index for each component of its key."""
+
+    name: str
+    indices: tuple[Term, ...] = ()
+
+
+@dataclass(frozen=True)
+class Unary:
+    op: str
+    """`-` or `not`."""
+    operand: Term
+
+
+@dataclass(frozen=True)
+class Binary:
+    op: str
+    """`+ - * / % ^`, `and`, `or`, or one of `COMPARISONS`."""
+    left: Term
+    right: Term
+
+
+@dataclass(frozen=True)
+class Contains:
+    item: tuple[Term, ...]
+    collection: SetTerm
+    sorts: tuple[frozenset[str], ...] = field(default=(), compare=False, repr=False)
+    """Where the collection's components come from: what a true test tells the checker."""
+
+
+@dataclass(frozen=True)
+class Conditional:
+    condition: Term
+    then: Term
+    otherwise: Term
+
+
+@dataclass(frozen=True)
+class Call:
+    function: str
+    """`min`, `max`, or one of `FUNCTIONS`."""
+    arguments: tuple[Term, ...]
+
+
+@dataclass(frozen=True)
+class Aggregate:
+    function: str
+    """One of `AGGREGATES`."""
+    body: Term
+    domain: Domain
+
+
+@dataclass(frozen=True)
+class Card:
+    collection: SetTerm
+
+
+@dataclass(frozen=True)
+class SetRef:
+    name: str
+
+
+@dataclass(frozen=True)
+class Keys:
+    """The domain of a parameter, variable or `let`, where no named set is that domain."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class SubsetRef:
+    """The subset that a cut family ranges over."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class SetLiteral:
+    members: tuple[tuple[Term, ...], ...]
+    arity: int
+
+
+@dataclass(frozen=True)
+class Range:
+    first: Term
+    last: Term
+
+
+@dataclass(frozen=True)
+class Comprehension:
+    head: tuple[Term, ...]
+    domain: Domain
+
+
+@dataclass(frozen=True)
+class SetOperation:
+    op: str
+    """`|`, `&`, `-` or `*`."""
+    left: SetTerm
+    right: SetTerm
+
+
+@dataclass(frozen=True)
+class Bind:
+    """A place in a pattern that binds a new index."""
+
+    name: str
+
+
+@dataclass(frozen=True)
+class Binder:
+    """`pattern in collection`. A place that holds a term keeps only the members equal to it."""
+
+    pattern: tuple[Bind | Term, ...]
+    collection: SetTerm
+
+
+@dataclass(frozen=True)
+class Domain:
+    binders: tuple[Binder, ...] = ()
+    condition: Term | None = None
+
+    @property
+    def key(self) -> tuple[str, ...]:
+        """The indices that it binds, in order."""
+        return tuple(p.name for b in self.binders for p in b.pattern if isinstance(p, Bind))
+
+
+Term = Constant | Index | Ref | Unary | Binary | Contains | Conditional | Call | Aggregate | Card
+SetTerm = SetRef | Keys | SubsetRef | SetLiteral | Range | Comprehension | SetOperation
+Node = Term | SetTerm | Bind | Binder | Domain
+
+COMPARISONS = ("<=", ">=", "==", "!=", "<", ">")
+AGGREGATES = ("sum", "min", "max", "all", "any")
+FUNCTIONS = ("abs", "ceil", "exp", "floor", "log", "sqrt")
+
+
+def walk(node: Node | tuple[object, ...] | None) -> Iterator[Node]:
+    """The node and every node below it."""
+    stack: list[object] = [node]
+    while stack:
+        item = stack.pop()
+        if isinstance(item, tuple):
+            stack += reversed(item)
+        elif isinstance(item, Node):
+            yield item
+            stack += (getattr(item, f.name) for f in reversed(fields(item)))
+
+
+def free_indices(node: Node | tuple[object, ...] | None) -> set[str]:
+    """The indices, and the subset, that it uses and does not bind itself."""
+    nodes = list(walk(node))
+    used = {n.name for n in nodes if isinstance(n, Index | SubsetRef)}
+    return used - {n.name for n in nodes if isinstance(n, Bind)}
+
+
+def conjuncts(condition: Term | None) -> list[Term]:
+    match condition:
+        case None:
+            return []
+        case Binary("and", left, right):
+            return conjuncts(left) + conjuncts(right)
+    return [condition]

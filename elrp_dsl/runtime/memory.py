@@ -1,0 +1,34 @@
+"""Refuses a model that would not fit in memory, before it is built."""
+
+import contextlib
+from pathlib import Path
+
+import psutil
+
+from elrp_dsl.errors import TooLargeError
+
+# Peak use from data to a model loaded in HiGHS, rounded up from benchmarks/build_speed.py.
+BYTES_PER_COLUMN = 500
+"""With the rows and nonzeros that a column usually brings."""
+BYTES_PER_NONZERO = 80
+BYTES_PER_TUPLE = 64
+
+
+def available_memory() -> float:
+    """Bytes that this process can still use: the machine's, or its container's or ulimit's."""
+    limits = [float(psutil.virtual_memory().available)]
+    process = psutil.Process()
+    for name in ("memory.max", "memory/memory.limit_in_bytes"):
+        with contextlib.suppress(OSError, ValueError):
+            limits.append(int(Path("/sys/fs/cgroup", name).read_text()) - process.memory_info().rss)
+    if hasattr(psutil, "RLIMIT_AS") and (cap := process.rlimit(psutil.RLIMIT_AS)[0]) > 0:
+        limits.append(cap - process.memory_info().vms)
+    return min(limits)
+
+
+def require_room(what: str, needed: float, limit: float) -> None:
+    if not needed <= limit:
+        raise TooLargeError(
+            f"{what}, which needs about {needed / 1e9:.3g} GB; {limit / 1e9:.3g} GB is available",
+            "use a smaller formulation or instance, or remove arcs; --memory-limit sets the limit",
+        )

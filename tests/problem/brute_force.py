@@ -24,13 +24,17 @@ def optimum(instance, max_chain=2, paths=None):
     return None if best == math.inf else best
 
 
-def charging_time(instance, positions):
-    """The least charging time along a fixed route; infinite if the battery cannot do it."""
+def charging_time(instance, positions, start=None, finish=0.0):
+    """The least charging time along a fixed route; infinite if the battery cannot do it.
+
+    The vehicle leaves with the level `start`, or full, and must arrive with `finish`.
+    """
     used = [0.0]
     for leg in pairwise(positions):
         used.append(used[-1] + float(instance.energy[leg]))
     nodes = [instance.nodes[position] for position in positions]
     stops = [(u, instance.curve(n)) for u, n in zip(used, nodes, strict=True) if n.charger]
+    used[-1] += finish
     full, slack = instance.battery, EPSILON * instance.battery
     # A vehicle's reach is its level plus the energy it has used. At a vertex, each reach is pinned
     # by the start, the end, or a breakpoint at some stop.
@@ -43,11 +47,11 @@ def charging_time(instance, positions):
         if k == len(stops) or reach < stops[k][0] - slack:
             return math.inf
         u, curve = stops[k]
-        start = _clock(curve, reach - u)
+        begun = _clock(curve, reach - u)
         options = [reach, *(r for r in reaches if reach < r <= u + full + slack)]
-        return min(_clock(curve, r - u) - start + onward(k + 1, r) for r in options)
+        return min(_clock(curve, r - u) - begun + onward(k + 1, r) for r in options)
 
-    return onward(0, full)
+    return onward(0, full if start is None else start)
 
 
 def _clock(curve, level):

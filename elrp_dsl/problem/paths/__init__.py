@@ -1,0 +1,1 @@
+"""The generators behind `recharge_paths`. See docs/recharge-paths.md."""

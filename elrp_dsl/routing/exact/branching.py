@@ -110,8 +110,9 @@ def child(
         lowest[target], highest[target] = max(lowest[target], lower), min(highest[target], upper)
     else:
         rows += rows.on_sum(target, lower, upper)
-        if len(target) == 1:
-            box.lower[target] = np.maximum(box.lower[target], lower)
+        if len(target) == 1 or lower == box.upper[target].sum():
+            share = lower if len(target) == 1 else box.upper[target]
+            box.lower[target] = np.maximum(box.lower[target], share)
     box = propagate(model.layout, rows, box, model.integer)
     if box.empty:
         return None

@@ -32,6 +32,7 @@ def dive(model: Model, start: Node, pricer: Pricer, record: Record, clock: Clock
     retreats = 0
     while waiting and retreats <= RETREATS:
         if (node := waiting.pop()) is None:
+            retreats += 1
             continue
         if node.pool is not None:
             node.pool = node.pool.take(node.pool.within(node.domain))
@@ -59,6 +60,8 @@ def _steps(program: Program) -> list[tuple[int | Indices, float, float]]:
     for r in np.flatnonzero(fractional)[np.argsort(-values[fractional], kind="stable")]:
         visits = np.array([0, *columns.customers(r), 0])
         legs = model.layout.legs(visits[:-1], visits[1:])
-        if (program.node.box.lower[legs] < 1).any() and model.served_once_at_most.all():
-            return [(legs, -np.inf, len(legs) - 1.0), (legs, float(len(legs)), np.inf)]
+        free = legs[program.node.box.lower[legs] < 1]
+        if len(free) and model.served_once_at_most.all():
+            weakest = free[[program.totals()[free].argmin()]]
+            return [(weakest, -np.inf, 0.0), (legs, float(len(legs)), np.inf)]
     return []

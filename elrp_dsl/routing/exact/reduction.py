@@ -9,6 +9,8 @@ from elrp_dsl.routing.exact.program import Program
 from elrp_dsl.routing.exact.propagation import Box, propagate, restrict
 
 MARGIN = 1e-7
+WIDEST_GAP = 0.15
+"""As a share of a route's cost. Past it, too many routes are within the gap to be worth trying."""
 ENUMERATION_LABELS = 200_000
 LAST_RESORT_LABELS = 2_000_000
 LARGEST_POOL = 60_000
@@ -30,10 +32,11 @@ def reduce_node(
         _fix_statics(program, proof, gap)
         return False
     assert proof.priced is not None
-    if not insist and not gap < 0.8 * node.gap_at_elimination:
+    typical = abs(proof.bound - program.model.offset) / max(program.solution.routes.sum(), 1.0)
+    if not insist and not gap < min(0.8 * node.gap_at_elimination, WIDEST_GAP * typical):
         return False
     node.gap_at_elimination = gap
-    work = np.inf if insist else 30 * proof.priced.work + 2e7
+    work = np.inf if insist else 20 * proof.priced.work + 5e6
     try:
         node.domain, backward = pricer.eliminate(duals, node.domain, proof.priced, gap, work)
         if insist or gap < 0.7 * node.gap_at_enumeration:

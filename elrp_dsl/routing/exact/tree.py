@@ -52,7 +52,7 @@ class Tree:
         self._closed = np.inf
         """The least bound of the nodes that are set aside."""
         self._clusters = cluster_entries(model.layout, pricer.networks[0].time)
-        self._next_dive = 1
+        self._next_dive = 1 if record.best is None else 20
 
     def search(self, root: Node) -> None:
         self._open = [(root.bound, next(self._order), root)]

@@ -1,0 +1,1 @@
+"""Compares formulations by meaning, and typesets them."""

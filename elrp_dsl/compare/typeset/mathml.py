@@ -1,0 +1,83 @@
+"""Writes maths as MathML Core, in runs that a browser can wrap."""
+
+from elrp_dsl.compare.typeset import maths as x
+from elrp_dsl.compare.typeset.breaking import fitted
+from elrp_dsl.compare.typeset.characters import ACCENTS
+from elrp_dsl.compare.typeset.escaping import escape_html
+from elrp_dsl.compare.typeset.maths import Maths
+from elrp_dsl.compare.typeset.widths import width
+
+_WIDEST_UNBROKEN = 26.0
+_NEVER_BROKEN = 9.0
+_SPACING = {"relation": (0.28, 0.28), "operator": (0.22, 0.22), "comma": (0, 0.17)}
+
+
+def wrapping(node: Maths) -> str:
+    """Browsers do not break MathML, so each run is its own element, nested by cost of breaking."""
+    return _runs(fitted(node, _WIDEST_UNBROKEN))
+
+
+def _runs(tokens: list[Maths]) -> str:
+    costs = [token.cost for token in tokens if isinstance(token, x.Break)]
+    if not costs or width(x.row(*tokens)) <= _NEVER_BROKEN:
+        return f'<math displaystyle="true">{_write(x.row(*tokens), False)}</math>'
+    cheapest = x.Break(min(costs))
+    runs: list[list[Maths]] = [[]]
+    for token in tokens:
+        if token == cheapest:
+            runs.append([])
+        else:
+            runs[-1].append(token)
+    return "".join(f'<span class="elrp-run">{_runs(run)}</span>' for run in runs if run)
+
+
+def _write(node: Maths, small: bool) -> str:
+    match node:
+        case x.Name(text) if len(text) > 1:
+            return f'<mi class="elrp-word">{escape_html(text)}</mi>'
+        case x.Name(text):
+            upright = ' mathvariant="normal"' if "Α" <= text <= "Ω" else ""
+            return f"<mi{upright}>{escape_html(text)}</mi>"
+        case x.Text(text):
+            tag = "mn" if text.replace(".", "").isdigit() else "mtext"
+            return f"<{tag}>{escape_html(text)}</{tag}>"
+        case x.Sign("′"):
+            # Maths fonts draw the prime already raised, and a superscript would raise it again.
+            return '<mo class="elrp-prime" lspace="0" rspace="0">′</mo>'
+        case x.Sign(char, role, tall):
+            left, right = (0, 0) if small else _SPACING.get(role, (0, 0))
+            size = 'minsize="1.8em" maxsize="1.8em"' if tall and not small else 'stretchy="false"'
+            return f'<mo lspace="{left}em" rspace="{right}em" {size}>{escape_html(char)}</mo>'
+        case x.Space(em):
+            return f'<mspace width="{em}em"></mspace>'
+        case x.Break():
+            return ""
+        case x.Row(items):
+            return (
+                f"<mrow>{''.join(_write(item, small) for item in x.tokens(x.row(*items)))}</mrow>"
+            )
+        case x.Scripts(base, sub, sup):
+            tag = f"m{'sub' if sub else ''}{'sup' if sup else ''}"
+            scripts = "".join(_write(script, True) for script in (sub, sup) if script)
+            return f"<{tag}>{_write(base, small)}{scripts}</{tag}>"
+        case x.Accent(base, mark):
+            command, char = ACCENTS[mark]
+            if command == "underline":
+                return f'<mrow class="elrp-under">{_write(base, small)}</mrow>'
+            accent = f'<mo stretchy="false">{char}</mo>'
+            return f'<mover accent="true">{_write(base, small)}{accent}</mover>'
+        case x.Fraction(above, below):
+            return f"<mfrac>{_write(above, small)}{_write(below, small)}</mfrac>"
+        case x.Root(body):
+            return f"<msqrt>{_write(body, small)}</msqrt>"
+        case x.Limits(operator, below):
+            sign = "∑" if operator == "sum" else operator
+            top = f'<mo movablelimits="false" lspace="0" rspace="0.17em">{sign}</mo>'
+            return f"<munder>{top}{_write(below, True)}</munder>"
+        case x.Stack(lines):
+            rows = "".join(f"<mtr><mtd>{_write(line, small)}</mtd></mtr>" for line in lines)
+            return f'<mtable class="elrp-stack">{rows}</mtable>'
+        case x.Cases(arms):
+            cells = ("".join(f"<mtd>{_write(cell, small)}</mtd>" for cell in arm) for arm in arms)
+            rows = "".join(f"<mtr>{row}</mtr>" for row in cells)
+            return f'<mrow><mo>{{</mo><mtable class="elrp-cases">{rows}</mtable></mrow>'

@@ -1,11 +1,14 @@
 """Typesets a spec as a paper would, in LaTeX, Markdown or HTML."""
 
+from elrp_dsl.compare.typeset import html, latex, markdown
 from elrp_dsl.compare.typeset.equations import equation
 from elrp_dsl.compare.typeset.escaping import escape_html, escape_latex, escape_markdown
 from elrp_dsl.compare.typeset.html import STYLE, equation_html
 from elrp_dsl.compare.typeset.maths import QUAD, row
 from elrp_dsl.compare.typeset.notation import Notation
+from elrp_dsl.compare.typeset.outline import outline
 from elrp_dsl.compare.typeset.tex import Tex
+from elrp_dsl.errors import InputError
 from elrp_dsl.language.model import Spec, Statement
 
 __all__ = [
@@ -13,9 +16,35 @@ __all__ = [
     "escape_html",
     "escape_latex",
     "escape_markdown",
+    "render",
     "statement_html",
     "statement_latex",
 ]
+
+_WRITERS = {"latex": latex.write, "markdown": markdown.write, "html": html.write}
+_WIDTHS = (20, 200)
+
+
+def render(
+    spec: Spec,
+    format: str = "latex",
+    *,
+    fragment: bool = False,
+    against: Spec | None = None,
+    width: float | None = None,
+) -> str:
+    """The formulation in `latex`, `markdown` or `html`.
+
+    A `fragment` goes inside another document. With `against`, only what differs from that spec is
+    shown. Equations are broken to fit `width`, in em.
+    """
+    if format not in _WRITERS:
+        raise InputError(f"there is no format {format}", f"use one of {', '.join(_WRITERS)}")
+    if width is not None and not _WIDTHS[0] <= width <= _WIDTHS[1]:
+        remedy = "give {} to {} em: the text width divided by the font size".format(*_WIDTHS)
+        raise InputError(f"a width of {width:g} em is out of range", remedy)
+    document = outline(spec)
+    return _WRITERS[format](document, fragment=fragment, room=width)
 
 
 def statement_html(spec: Spec, statement: Statement) -> str:

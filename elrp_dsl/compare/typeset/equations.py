@@ -30,6 +30,8 @@ class Equation:
     over: Maths | None = None
     """Where its indices range."""
     number: str | None = None
+    shared_with: tuple[m.Statement, ...] = ()
+    """The other variables whose domain it states."""
 
     @property
     def body(self) -> Maths:
@@ -37,7 +39,7 @@ class Equation:
 
     @property
     def quantifier(self) -> Maths | None:
-        return x.row(x.Sign("∀"), x.THIN, self.over) if self.over else None
+        return x.row(x.Sign("∀"), self.over) if self.over else None
 
 
 def nodes_of(statement: m.Statement) -> list[t.Node]:

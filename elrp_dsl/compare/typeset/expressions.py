@@ -18,7 +18,7 @@ _BRACKETS = {"abs": "||", "ceil": "⌈⌉", "floor": "⌊⌋"}
 _SET_OPERATORS = {"|": "∪", "&": "∩", "-": "∖", "*": "×"}
 _MOST_CASES = 10
 SUCH_THAT = x.row(x.Sign(":", "relation"), x.Break(-1))
-AND = x.row(x.COMMA, x.THIN, x.Break(0))
+AND = x.row(x.COMMA, x.MEDIUM, x.Break(0))
 
 
 @dataclass(frozen=True)
@@ -162,12 +162,8 @@ def _reference(name: str, indices: Sequence[t.Term], scope: Scope) -> Piece:
 
 def _binary(node: t.Binary, scope: Scope) -> Piece:
     if node.op in ("+", "-"):
-        first: t.Term = node
-        rest = []
-        while isinstance(first, t.Binary) and first.op in ("+", "-"):
-            rest.append((first.op, term(first.right, scope)))
-            first = first.left
-        return p.total(term(first, scope), rest[::-1])
+        first, *rest = ((op, term(part, scope)) for op, part in _summands(node))
+        return p.total(first[1], rest) if rest else first[1]
     if node.op == "*" and isinstance(node.left, t.Unary) and node.left.op == "-":
         return p.negated(term(replace(node, left=node.left.operand), scope))
     left = term(node.left, scope)
@@ -184,10 +180,30 @@ def _binary(node: t.Binary, scope: Scope) -> Piece:
         case "and":
             sign, needs, level = x.phrase("and", -1), Level.AND, Level.AND
         case "or":
-            sign, needs, level = x.phrase("or", -2), Level.OR, Level.OR
+            sides = (
+                s.maths if s.level == Level.OR else s.at(Level.COMPARISON) for s in (left, right)
+            )
+            return Piece(x.joined(sides, x.phrase("or", -2)), Level.OR)
         case _:
-            sign, needs, level = x.relation(RELATIONS[node.op], 1), Level.MODULO, Level.COMPARISON
+            sign, needs, level = x.relation(RELATIONS[node.op], 1), Level.SUM, Level.COMPARISON
     return Piece(x.row(left.at(needs), sign, right.at(needs)), level)
+
+
+def _summands(node: t.Term) -> list[tuple[str, t.Term]]:
+    """The signed terms of a sum. Neighbours that sum over one domain share their ∑."""
+    signed: list[tuple[str, t.Term]] = []
+    while isinstance(node, t.Binary) and node.op in ("+", "-"):
+        signed.append((node.op, node.right))
+        node = node.left
+    merged: list[tuple[str, t.Term]] = [("+", node)]
+    for op, part in reversed(signed):
+        match merged[-1], part:
+            case (sign, t.Aggregate("sum", a, over)), t.Aggregate("sum", b, also) if over == also:
+                body = t.Binary("+" if op == sign else "-", a, b)
+                merged[-1] = sign, t.Aggregate("sum", body, over)
+            case _:
+                merged.append((op, part))
+    return merged
 
 
 def _conditional(node: t.Conditional, scope: Scope) -> Piece:
@@ -224,7 +240,7 @@ def _aggregate(node: t.Aggregate, scope: Scope) -> Piece:
     if logical:
         sign = x.Sign("∀" if node.function == "all" else "∃")
         clause = over.clause(x.phrase("with"))
-        return Piece(x.row(sign, x.THIN, clause, SUCH_THAT, body.at(Level.OR)), Level.QUANTIFIED)
+        return Piece(x.row(sign, clause, SUCH_THAT, body.at(Level.OR)), Level.QUANTIFIED)
     below: Maths = x.joined(over.members, AND)
     if over.tests:
         below = x.Stack((x.row(below, x.Sign(":", "relation")), x.joined(over.tests, AND)))
@@ -268,7 +284,7 @@ def _pattern(binder: t.Binder, scope: Scope) -> list[Piece]:
 
 def _tests(condition: t.Term | None, scope: Scope) -> list[Maths]:
     parts = [term(part, scope) for part in t.conjuncts(condition)]
-    return [part.at(Level.AND) for part in parts]
+    return [part.at(Level.AND if len(parts) > 1 else Level.OR) for part in parts]
 
 
 def _tuple(parts: Sequence[Piece]) -> Maths:

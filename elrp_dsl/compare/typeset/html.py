@@ -1,6 +1,8 @@
 """Writes HTML that needs no script, font or other file."""
 
+from elrp_dsl.compare.typeset.document import Block, Display, Document, Entry, Note, Table
 from elrp_dsl.compare.typeset.equations import Equation
+from elrp_dsl.compare.typeset.escaping import escape_html
 from elrp_dsl.compare.typeset.mathml import wrapping
 
 STYLE = """\
@@ -15,11 +17,102 @@ STYLE = """\
 .elrp-prime { font-feature-settings: "ssty"; }
 .elrp-under { border-bottom: .05em solid; padding-bottom: .1em; }
 .elrp-stack > mtr > mtd { padding: .1em 0; }
-.elrp-cases > mtr > mtd { padding: .2em .8em .2em .1em; text-align: left; text-align: -webkit-left; }
+.elrp-cases > mtr > mtd { padding: .2em .8em .2em .1em; text-align: left;
+  text-align: -webkit-left; }
 """
+
+_DOCUMENT_STYLE = """\
+.elrp { font-family: "Latin Modern Roman", "STIX Two Text", Cambria, serif; line-height: 1.4;
+  overflow-wrap: anywhere; }
+.elrp h1 { font-size: 1.45em; line-height: 1.25; }
+.elrp h2 { font-size: 1.15em; margin: 1.6em 0 .5em; }
+.elrp h3 { font: inherit; font-style: italic; margin: .4em 0 .2em; padding-top: .4em;
+  border-top: 1px solid #8888; }
+.elrp-entry { display: grid; grid-template-columns: 7em minmax(0, 3fr) minmax(0, 2fr);
+  gap: 0 1em; align-items: baseline; }
+.elrp-entry .elrp-maths { padding: .1em 0; }
+.elrp-row { display: flex; gap: 1em; align-items: baseline; break-inside: avoid; }
+.elrp-row > .elrp-maths { flex: 1; }
+.elrp-lead { flex: none; width: 1.9em; text-align: right; }
+.elrp-number { flex: none; min-width: 3.4em; text-align: right; align-self: last baseline; }
+.elrp-row:target { background: #fd03; }
+.elrp a { color: inherit; text-decoration: none; }
+@media (max-width: 34em) {
+  .elrp-entry { grid-template-columns: 5.5em minmax(0, 1fr); }
+  .elrp-entry > :last-child { grid-column: 2; }
+  .elrp-row { flex-wrap: wrap; gap: 0 .5em; }
+  .elrp-lead { width: 100%; text-align: left; }
+  .elrp-lead:empty { display: none; }
+  .elrp-number { min-width: 0; }
+}
+"""
+_PAGE_STYLE = """\
+:root { color-scheme: light dark; }
+body { max-width: 52em; margin: 2em auto; padding: 0 1em; font-size: 17px; }
+@media (max-width: 34em) { body { margin: 1em auto; padding: 0 .6em; font-size: 15px; } }
+"""
+
+
+def write(document: Document, *, fragment: bool, room: float | None = None) -> str:
+    """The browser breaks the lines, so `room` has no effect."""
+    title = escape_html(document.title)
+    parts = ['<article class="elrp">', *([] if fragment else [f"<h1>{title}</h1>"])]
+    for heading, blocks in document.sections.items():
+        parts += [f"<h2>{heading}</h2>", *(_block(block, document) for block in blocks)]
+    article = "\n".join([*parts, "</article>"])
+    if fragment:
+        return f"<style>\n{STYLE}{_DOCUMENT_STYLE}</style>\n{article}\n"
+    return (
+        '<!doctype html>\n<html lang="en">\n<head>\n<meta charset="utf-8">\n'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">\n'
+        f"<title>{title}</title>\n<style>\n{_PAGE_STYLE}{STYLE}{_DOCUMENT_STYLE}</style>\n"
+        f"</head>\n<body>\n{article}\n</body>\n</html>\n"
+    )
 
 
 def equation_html(equation: Equation) -> str:
     quantifier = equation.quantifier
     over = f'<span class="elrp-for">{wrapping(quantifier)}</span>' if quantifier else ""
     return f'<span class="elrp-maths"><span>{wrapping(equation.body)}</span>{over}</span>'
+
+
+def _block(block: Block, document: Document) -> str:
+    match block:
+        case Table(groups):
+            return "\n".join(
+                "\n".join([f"<h3>{title}</h3>", *map(_entry, entries)])
+                for title, entries in groups.items()
+            )
+        case Display(rows):
+            led = any(lead for lead, _ in rows)
+            return "\n".join(_row(lead if led else None, row, document) for lead, row in rows)
+        case Note(text, about):
+            return f"<p>{_link(about, document) + ' ' if about else ''}{escape_html(text)}</p>"
+
+
+def _entry(entry: Entry) -> str:
+    symbol, within = (
+        f'<span class="elrp-maths"><span>{wrapping(part)}</span></span>'
+        for part in (entry.symbol, entry.range)
+    )
+    meaning = f"<span>{escape_html(entry.meaning)}</span>"
+    return (
+        f'<div class="elrp-entry" title="{escape_html(entry.name)}">{symbol}{meaning}{within}</div>'
+    )
+
+
+def _row(lead: str | None, equation: Equation, document: Document) -> str:
+    before = "" if lead is None else f'<span class="elrp-lead">{lead}</span>'
+    after = (
+        f'<span class="elrp-number">{_link(equation, document)}</span>' if equation.number else ""
+    )
+    names = f'id="{_anchor(equation, document)}" title="{escape_html(equation.statement.name)}"'
+    return f'<div class="elrp-row" {names}>{before}{equation_html(equation)}{after}</div>'
+
+
+def _link(equation: Equation, document: Document) -> str:
+    return f'<a href="#{_anchor(equation, document)}">({equation.number})</a>'
+
+
+def _anchor(equation: Equation, document: Document) -> str:
+    return escape_html(f"{document.name}:{equation.statement.name}".replace(" ", "-"))

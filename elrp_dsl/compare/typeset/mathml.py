@@ -9,12 +9,14 @@ from elrp_dsl.compare.typeset.widths import width
 
 _WIDEST_UNBROKEN = 26.0
 _NEVER_BROKEN = 9.0
+_SIZES = ('stretchy="false"', 'minsize="1.8em" maxsize="1.8em"', 'minsize="3em" maxsize="3em"')
 _SPACING = {"relation": (0.28, 0.28), "operator": (0.22, 0.22), "comma": (0, 0.17)}
 
 
 def wrapping(node: Maths) -> str:
     """Browsers do not break MathML, so each run is its own element, nested by cost of breaking."""
-    return _runs(fitted(node, _WIDEST_UNBROKEN))
+    tokens = fitted(node, _WIDEST_UNBROKEN)
+    return _runs(tokens) if tokens else ""
 
 
 def _runs(tokens: list[Maths]) -> str:
@@ -44,10 +46,10 @@ def _write(node: Maths, small: bool) -> str:
         case x.Sign("′"):
             # Maths fonts draw the prime already raised, and a superscript would raise it again.
             return '<mo class="elrp-prime" lspace="0" rspace="0">′</mo>'
-        case x.Sign(char, role, tall):
+        case x.Sign(char, role, size):
             left, right = (0, 0) if small else _SPACING.get(role, (0, 0))
-            size = 'minsize="1.8em" maxsize="1.8em"' if tall and not small else 'stretchy="false"'
-            return f'<mo lspace="{left}em" rspace="{right}em" {size}>{escape_html(char)}</mo>'
+            fixed = _SIZES[0 if small else size]
+            return f'<mo lspace="{left}em" rspace="{right}em" {fixed}>{escape_html(char)}</mo>'
         case x.Space(em):
             return f'<mspace width="{em}em"></mspace>'
         case x.Break():

@@ -25,8 +25,8 @@ class Text:
 class Sign:
     char: str
     role: Literal["plain", "operator", "relation", "comma", "open", "close"] = "plain"
-    tall: bool = False
-    """A bracket around a sum or a fraction. Its size is fixed, so a line may break inside."""
+    size: int = 0
+    """1 for a bracket around a sum, 2 around cases. It is fixed, so a line may break inside."""
 
 
 @dataclass(frozen=True)
@@ -108,6 +108,7 @@ Maths = (
 )
 
 THIN = Space(0.17)
+MEDIUM = Space(0.28)
 WORD_SPACE = Space(0.33)
 QUAD = Space(1)
 COMMA = Sign(",", "comma")
@@ -139,8 +140,9 @@ def listed(items: Iterable[Maths]) -> Row:
 
 
 def bracketed(body: Maths, pair: str = "()") -> Row:
-    tall = any(isinstance(item, Limits | Fraction | Cases) for item, _ in flatten(body))
-    return row(Sign(pair[0], "open", tall), Row((body,), nested=True), Sign(pair[1], "close", tall))
+    sizes = {Limits: 1, Fraction: 1, Cases: 2}
+    size = max((sizes.get(type(item), 0) for item, _ in flatten(body)), default=0)
+    return row(Sign(pair[0], "open", size), Row((body,), nested=True), Sign(pair[1], "close", size))
 
 
 def flatten(node: Maths, depth: int = 0) -> Iterator[tuple[Maths, int]]:

@@ -18,7 +18,7 @@ class Level(IntEnum):
     MODULO = auto()
     SUM = auto()
     OPEN = auto()
-    """Ends in a ∑, which would take in a factor that came after it."""
+    """Ends in a ∑ or a slash, which would take in a factor that came after it."""
     PRODUCT = auto()
     POWER = auto()
     ATOM = auto()
@@ -77,7 +77,7 @@ def product(left: Piece, right: Piece) -> Piece:
 def quotient(left: Piece, right: Piece, *, small: bool) -> Piece:
     if small:
         slash = x.row(left.at(Level.PRODUCT), x.Sign("/"), x.Break(4), right.at(Level.POWER))
-        return Piece(slash, Level.SUM)
+        return Piece(slash, Level.OPEN)
     return Piece(x.Fraction(left.maths, right.maths), Level.POWER)
 
 

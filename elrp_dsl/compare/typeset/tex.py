@@ -14,8 +14,8 @@ _ASCII = {
     **{char: f"\\{char}" for char in "#$%&_{}"},
     "\\": r"\backslash ",
     "|": r"\vert ",
-    "[": r"\lbrack ",
-    "]": r"\rbrack ",
+    "[": "[",
+    "]": "]",
     "*": r"\ast ",
     "^": r"\hat{\ }",
     "~": r"\sim ",
@@ -25,7 +25,7 @@ _ASCII = {
 }
 _MATHJAX = {"<": r"\lt ", ">": r"\gt "}
 _WIDE_ACCENTS = {"bar": "overline", "hat": "widehat", "tilde": "widetilde"}
-_SPACES = {x.THIN: r"\,", x.WORD_SPACE: "\\ ", x.QUAD: r"\quad "}
+_SPACES = {x.THIN: r"\,", x.MEDIUM: r"\;", x.WORD_SPACE: "\\ ", x.QUAD: r"\quad "}
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Tex:
                 limits = r"\limits" if small else ""
                 return f"\\{operator}{limits}_{self._group(below, True)} "
             case x.Stack(lines) if small:
-                rows = r" \\ ".join(self._write(line, True) for line in lines)
+                rows = r" \\ ".join(_guarded(self._write(line, True)) for line in lines)
                 return rf"\substack{{{rows}}}"
             case x.Stack(lines):
                 rows = r" \\ ".join(f"&{self._write(line, False)}" for line in lines)
@@ -77,7 +77,7 @@ class Tex:
 
     def _cell(self, node: Maths) -> str:
         tall = any(isinstance(item, x.Limits) for item in x.tokens(node))
-        return r"\displaystyle " * tall + self._write(node, False)
+        return r"\displaystyle " * tall + _guarded(self._write(node, False))
 
     def _group(self, node: Maths, small: bool) -> str:
         return f"{{{_trim(self._write(node, small))}}}"
@@ -86,8 +86,8 @@ class Tex:
         text = self._character(sign.char) or self._word(sign.char, italic=False)
         if sign.role in ("open", "close"):
             side = "l" if sign.role == "open" else "r"
-            if sign.tall and not small:
-                return f"\\Big{side}{text}"
+            if sign.size and not small:
+                return f"\\{'Big' if sign.size == 1 else 'Bigg'}{side}{text}"
             return f"\\{side}vert " if sign.char == "|" else text
         if sign.role in ("relation", "operator"):
             return f" {text.strip()} "
@@ -107,7 +107,8 @@ class Tex:
         if italic and re.fullmatch(r"[A-Za-z0-9_.]+", text):
             return r"\mathit{" + text.replace("_", r"\_") + "}"
         parts = []
-        for special, run in groupby(clusters(visible(text)), self._needs_maths):
+        for special, group in groupby(clusters(visible(text)), self._needs_maths):
+            run = list(group)
             if special:
                 parts += [self._character(char) or "" for char in run]
             else:
@@ -125,6 +126,11 @@ class Tex:
 
 def _trim(text: str) -> str:
     return re.sub(r"(?<!\\) +$", "", text.lstrip(" "))
+
+
+def _guarded(line: str) -> str:
+    """A bracket just after a line's end would be read as the gap to leave there."""
+    return "{}" * line.startswith("[") + _trim(line)
 
 
 def _tidy(parts: list[str]) -> str:

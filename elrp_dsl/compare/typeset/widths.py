@@ -38,8 +38,8 @@ def width(node: Maths, depth: int = 0) -> float:
     match node:
         case x.Name(text) | x.Text(text):
             return scale * sum(map(_character, clusters(text)))
-        case x.Sign(char, role, tall):
-            own = 0.85 if tall else _SIGNS.get(char) or max(1.35, _character(char))
+        case x.Sign(char, role, size):
+            own = 0.85 if size else _SIGNS.get(char) or max(1.35, _character(char))
             return scale * own + (0 if depth else _SPACING.get(role, 0))
         case x.Space(em):
             return em

@@ -1,0 +1,46 @@
+"""A typeset formulation, in no particular format."""
+
+from dataclasses import dataclass
+
+from elrp_dsl.compare.typeset.equations import Equation
+from elrp_dsl.compare.typeset.maths import Maths
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A line of the notation table."""
+
+    name: str
+    symbol: Maths
+    meaning: str
+    range: Maths
+
+
+@dataclass(frozen=True)
+class Table:
+    groups: dict[str, list[Entry]]
+
+
+@dataclass(frozen=True)
+class Display:
+    rows: list[tuple[str, Equation]]
+    """Each equation, after `min`, `max`, `s.t.` or nothing."""
+
+
+@dataclass(frozen=True)
+class Note:
+    text: str
+    about: Equation | None = None
+    """The numbered equation that it explains."""
+
+
+Block = Table | Display | Note
+
+
+@dataclass(frozen=True)
+class Document:
+    name: str
+    title: str
+    sections: dict[str, list[Block]]
+    numbered_in_order: bool
+    """Whether the numbers run 1, 2, 3, so that LaTeX may count on from a paper's own."""

@@ -7,11 +7,11 @@ import numpy as np
 from elrp_dsl.routing.exact.branching import WHOLE, child
 from elrp_dsl.routing.exact.clock import Clock
 from elrp_dsl.routing.exact.columns import Columns
-from elrp_dsl.routing.exact.generation import BEAMS, Generation
+from elrp_dsl.routing.exact.generation import Generation
 from elrp_dsl.routing.exact.master import Indices
 from elrp_dsl.routing.exact.model import Model
 from elrp_dsl.routing.exact.node import Node
-from elrp_dsl.routing.exact.pricer import Pricer
+from elrp_dsl.routing.exact.pricer import Effort, Pricer
 from elrp_dsl.routing.exact.program import Program
 from elrp_dsl.routing.exact.record import Record
 
@@ -37,8 +37,9 @@ def dive(model: Model, start: Node, pricer: Pricer, record: Record, clock: Clock
         if node.pool is not None:
             node.pool = node.pool.take(node.pool.within(node.domain))
         program = Program(model, node, clock)
-        Generation(program, pricer, record.cutoff, lambda: None, BEAMS[:1]).run()
-        if max(node.bound, program.solution.objective) >= record.cutoff:
+        Generation(program, pricer, record.cutoff, lambda: None, Effort.QUICK).run()
+        solution = program.solution
+        if max(node.bound, solution.objective) >= record.cutoff or solution.artificial > WHOLE:
             retreats += 1
             continue
         if (routes := whole_routes(program)) is not None and record.offer(routes):

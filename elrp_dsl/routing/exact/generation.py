@@ -8,14 +8,14 @@ import numpy as np
 from elrp_dsl.routing.exact.columns import Columns
 from elrp_dsl.routing.exact.labelling.prices import Duals
 from elrp_dsl.routing.exact.lagrangian import Lagrangian, relax_rows
-from elrp_dsl.routing.exact.pricer import MOST_COLUMNS, NEGATIVE, Priced, Pricer
+from elrp_dsl.routing.exact.pricer import MOST_COLUMNS, NEGATIVE, Effort, Priced, Pricer
 from elrp_dsl.routing.exact.program import Program
 
-BEAMS = (2, 16, 0)
-"""Pricing widens its search until it finds a route; the last is exact."""
 KEPT_COLUMNS = 400
 ROWS_AT_ONCE = 30
 FEASIBLE = 1e-7
+CLOSE_ENOUGH = 0.03
+"""The share of a node's gap that its bound may leave to unfinished generation."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -34,13 +34,14 @@ class Generation:
     pricer: Pricer
     cutoff: float
     on_bound: Callable[[], None]
-    beams: tuple[int, ...] = BEAMS
+    effort: Effort
     lazy_rows: bool = True
 
     def run(self) -> Proof | None:
         """Raise the node's bound until no route improves the program or the cutoff is reached.
 
-        The bound is infinite if the node is infeasible, or looks so to an inexact search.
+        The bound becomes infinite if the node is infeasible. An inexact search cannot prove that,
+        and leaves artificial variables in the solution instead.
         """
         program, node = self.program, self.program.node
         while True:
@@ -50,8 +51,11 @@ class Generation:
             program.set_weight(0.0)
             proof = self._converge()
             program.set_weight(1.0)
-            if program.solution.artificial > FEASIBLE and (proof is None or proof.bound > 0):
+            if proof is not None and proof.bound > 0 and program.solution.artificial > FEASIBLE:
                 node.bound = np.inf
+                return None
+            if proof is None and program.solution.artificial > FEASIBLE:
+                program.solve()
                 return None
             program.raise_penalty()
 
@@ -73,13 +77,23 @@ class Generation:
             added, proof = self._price(relax_rows(program, program.solution.duals))
             if not added or node.bound >= self.cutoff:
                 return proof
+            if proof is not None and self._is_close(proof):
+                program.solve()
+                if not len(program.violated_rows(1)):
+                    return proof
+
+    def _is_close(self, proof: Proof) -> bool:
+        solution = self.program.solution
+        gap = self.cutoff - solution.objective
+        costly = proof.priced is not None and self.program.weight > 0
+        return costly and solution.objective - proof.bound < CLOSE_ENOUGH * gap < np.inf
 
     def _price(self, lagrangian: Lagrangian) -> tuple[bool, Proof | None]:
         program, node = self.program, self.program.node
         if node.pool is not None:
             columns, least = cheapest(node.pool, lagrangian.duals)
             return self._take(columns, Proof(lagrangian, lagrangian.bound(least), None))
-        for beam in self.beams:
+        for beam in self.pricer.beams(self.effort):
             priced = self.pricer.price(lagrangian.duals, node.domain, beam)
             if priced.least is not None:
                 proof = Proof(lagrangian, lagrangian.bound(priced.least), priced)

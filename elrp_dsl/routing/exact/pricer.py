@@ -3,6 +3,7 @@
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass
+from enum import Enum
 from functools import partial
 from typing import TypeVar
 
@@ -34,6 +35,14 @@ _NO_LIKENESS = Likeness(
 )
 
 
+class Effort(Enum):
+    """The beams that pricing tries in turn, until one finds a route; 0 is exact."""
+
+    QUICK = (2,)
+    THOROUGH = (2, 12)
+    EXACT = (2, 12, 72, 0)
+
+
 class TooManyLabels(Exception):
     """Labelling outgrew the memory or the work allowed to it."""
 
@@ -59,6 +68,12 @@ class Pricer:
         self._threads = threads
         self._share = 0.5
         self._horizon = 0.0
+        self._work: dict[int, int] = {}
+
+    def beams(self, effort: Effort) -> list[int]:
+        """Without those that lately took nearly as long as an exact search."""
+        exact = self._work.get(0, np.inf) if effort is Effort.EXACT else np.inf
+        return [beam for beam in effort.value if not beam or self._work.get(beam, 0) < exact / 3]
 
     def price(self, duals: Duals, domain: Domain, beam: int = 0) -> Priced:
         """Routes of negative reduced cost, from labels that meet in the middle."""
@@ -85,12 +100,14 @@ class Pricer:
         best = best[np.argsort(costs[best], kind="stable")[: 5 * MOST_COLUMNS]]
         paths = np.hstack([_trace(forward, best)[:, ::-1], _trace(backward, partners[best])])
         exact = not counts["cut_short"].any()
+        self._work[beam] = work = int(counts["work"].sum())
         if exact:
+            self._work[0] = work
             lean = np.log(counts["work"][1] / counts["work"][0])
             self._share = float(np.clip(self._share + np.clip(lean, -1, 1) / 100, 0.3, 0.7))
         columns = Columns.along(self.networks[0], _varied(_closed_up(paths), self.layout.customers))
         least = float(costs.min()) if exact else None
-        return Priced(columns, least, int(counts["work"].sum()), forward)
+        return Priced(columns, least, work, forward)
 
     def eliminate(
         self, duals: Duals, domain: Domain, last: Priced, below: float, work: float

@@ -2,7 +2,7 @@
 
 from elrp_dsl.routing.exact import neighbourhoods
 from elrp_dsl.routing.exact.generation import Generation
-from elrp_dsl.routing.exact.pricer import Pricer
+from elrp_dsl.routing.exact.pricer import Effort, Pricer
 from elrp_dsl.routing.exact.program import Program
 from elrp_dsl.routing.exact.record import Record
 
@@ -11,7 +11,9 @@ def solve_relaxation(program: Program, pricer: Pricer, record: Record) -> bool:
     """Whether it is feasible. Cycles are forbidden as they turn up in the solution."""
     node, infinity = program.node, float("inf")
     while True:
-        Generation(program, pricer, infinity, lambda: record.raise_bound(node.bound)).run()
+        Generation(
+            program, pricer, infinity, lambda: record.raise_bound(node.bound), Effort.EXACT
+        ).run()
         if node.bound == infinity:
             return False
         columns, _ = program.support()

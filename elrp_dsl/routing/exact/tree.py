@@ -17,17 +17,18 @@ from elrp_dsl.routing.exact.clock import Clock
 from elrp_dsl.routing.exact.columns import Columns
 from elrp_dsl.routing.exact.cuts import separate
 from elrp_dsl.routing.exact.diving import dive, whole_routes
-from elrp_dsl.routing.exact.generation import KEPT_COLUMNS, Generation, Proof
+from elrp_dsl.routing.exact.generation import FEASIBLE, KEPT_COLUMNS, Generation, Proof
 from elrp_dsl.routing.exact.integer import select
 from elrp_dsl.routing.exact.model import Model
 from elrp_dsl.routing.exact.node import Node
-from elrp_dsl.routing.exact.pricer import Pricer, TooManyLabels
+from elrp_dsl.routing.exact.pricer import Effort, Pricer, TooManyLabels
 from elrp_dsl.routing.exact.program import Program
 from elrp_dsl.routing.exact.record import Record
 from elrp_dsl.routing.exact.reduction import reduce_node
 
 CUTS_AT_ONCE = 30
 MOST_CUTS = 150
+ROUNDS_AT_ONCE = 2
 HARD_PRICING = 1e8
 """No more cuts are added to a node whose exact pricing takes this much work."""
 WORTHWHILE = 0.06
@@ -102,54 +103,71 @@ class Tree:
             dive(self.model, program.node, self.pricer, self.record, self.clock)
         self._generate(program, lazy_rows=False)
 
-    def _generate(self, program: Program, lazy_rows: bool = True) -> Proof | None:
-        node, cutoff = program.node, self.record.cutoff
+    def _generate(
+        self, program: Program, effort: Effort = Effort.EXACT, lazy_rows: bool = True
+    ) -> Proof | None:
+        node, record = program.node, self.record
         generation = Generation(
-            program, self.pricer, cutoff, lambda: self._report(node.bound), lazy_rows=lazy_rows
+            program, self.pricer, record.cutoff, lambda: self._report(node.bound), effort, lazy_rows
         )
         try:
-            return generation.run()
+            proof = generation.run()
         except TooManyLabels:
             program.set_weight(1.0)
             if len(program.cuts):
                 program.drop_rows(program.is_cut)
-                self._generate(program, lazy_rows)
+                self._generate(program, effort, lazy_rows)
             program.solve()
-            return None
+            node.work, proof = int(HARD_PRICING), None
+        if proof is not None:
+            node.work = proof.priced.work if proof.priced else 0
+        if node.bound < record.cutoff and (routes := whole_routes(program)) is not None:
+            record.offer(routes)
+        return proof
 
     def _tighten(self, program: Program) -> Proof | None:
         """Generate routes, and add cuts and memory for as long as that pays."""
         node, record = program.node, self.record
-        before, patience = -np.inf, 2 if node.depth == 0 else 1
+        patience = 2 if node.depth == 0 else 1
+        self._generate(program, Effort.THOROUGH)
         while True:
+            # Exact pricing is dear, so a few rounds of cuts come between two uses of it.
+            for _ in range(ROUNDS_AT_ONCE):
+                before = program.solution.objective
+                if before >= record.cutoff or not patience or not self._cut(program):
+                    patience = 0
+                    break
+                self._generate(program, Effort.THOROUGH)
+                gap = min(record.objective - before, 0.05 * abs(before))
+                patience -= program.solution.objective - before <= WORTHWHILE * gap
+            cutoff, pooled = record.cutoff, node.pool is not None
             proof = self._generate(program)
-            if node.bound < record.cutoff and (routes := whole_routes(program)) is not None:
-                record.offer(routes)
             if proof is None or node.bound >= record.cutoff:
                 return proof
-            pooled = node.pool is not None
-            changed = reduce_node(program, self.pricer, proof, record.objective)
+            reduce_node(program, self.pricer, proof, record.objective)
             if node.pool is not None and not pooled:
-                before = -np.inf
-                continue
-            gap = min(record.objective - node.bound, 0.05 * abs(node.bound))
-            patience -= node.bound - before <= WORTHWHILE * gap
-            before = node.bound
-            if patience == 0 or not self._cut(program, proof):
-                return self._generate(program) if changed else proof
+                patience = 2
+            elif (
+                not patience
+                and cutoff == record.cutoff
+                and program.support()[0].within(node.domain).all()
+            ):
+                program.solve()
+                return proof
+            self._generate(program, Effort.THOROUGH)
 
-    def _cut(self, program: Program, proof: Proof) -> bool:
+    def _cut(self, program: Program) -> bool:
         """Whether the program's solution could be cut off."""
+        node, solution = program.node, program.solution
+        if node.work >= HARD_PRICING or solution.artificial > FEASIBLE:
+            return False
         columns, values = program.support()
         cyclic = columns.take(~columns.elementary())
-        room = min(CUTS_AT_ONCE, MOST_CUTS - len(proof.lagrangian.duals.penalty))
-        if proof.priced is not None and proof.priced.work > HARD_PRICING:
-            return False
-        limited = program.node.pool is None
-        cuts = separate(columns, values, self.model.served_once_at_most, max(room, 0), limited)
+        room = min(CUTS_AT_ONCE, MOST_CUTS - np.count_nonzero(solution.duals[program.is_cut]))
+        eligible = self.model.served_once_at_most
+        cuts = separate(columns, values, eligible, max(int(room), 0), node.pool is None)
         if not len(cuts) and not len(cyclic):
             return False
-        program.solve()
         program.trim(KEPT_COLUMNS, rows=True)
         program.add_cuts(cuts)
         self._forbid(program, cyclic)

@@ -22,6 +22,12 @@ def load(spec: StrPath, overlays: Sequence[StrPath] = ()) -> Spec:
     return load_sources(find_spec(spec), [find_spec(overlay) for overlay in overlays], read_spec)
 
 
+def as_spec(spec: Spec | StrPath, overlays: Sequence[StrPath] = ()) -> Spec:
+    if not isinstance(spec, Spec):
+        return load(spec, overlays)
+    return load(spec.files[0], [*spec.files[1:], *overlays]) if overlays else spec
+
+
 def load_sources(spec: Source, overlays: Sequence[Source], read: Reader) -> Spec:
     if header := overlay_header(spec):
         remedy = f"apply it to a spec: {os.path.basename(header.bases[0])} --with {spec.path}"

@@ -22,6 +22,8 @@ class Entry:
     previous: "Entry | None" = None
     """What it replaced. A replacement that uses its own name means that one."""
     in_plan: bool = False
+    block: str | None = None
+    """The block that it was written in."""
 
     def resolve(self, name: str) -> str:
         head, dot, rest = name.partition(".")
@@ -99,7 +101,9 @@ def _instance(entry: Entry, instance: s.Instance, block: s.Block) -> Iterator[En
             message = f"{member.name.text} is already a parameter of {block.name.text}"
             raise fault("E202", message, member.name.span, "rename one of the two")
         tags = tuple(dict.fromkeys(new for tag in member.tags for new in renumbered[tag]))
-        yield Entry(aliases[member.name.text], replace(member, tags=tags), aliases)
+        yield Entry(
+            aliases[member.name.text], replace(member, tags=tags), aliases, block=block.name.text
+        )
 
 
 def _lone_index(binder: s.Binary) -> bool:

@@ -12,6 +12,7 @@ from elrp_dsl.language.check_statements import check_entry
 from elrp_dsl.language.compose import compose
 from elrp_dsl.language.diagnostics import Diagnostic, SpecError, fault, suggest
 from elrp_dsl.language.includes import Reader, gather
+from elrp_dsl.language.pricing import pricing_faults
 from elrp_dsl.language.scope import Scope, Signature
 from elrp_dsl.language.source import Source
 
@@ -30,12 +31,15 @@ def check(spec: Source, overlays: Sequence[Source], read: Reader) -> m.Spec:
         unique = dict.fromkeys(checker.diagnostics)
         raise SpecError(*sorted(unique, key=lambda d: (order[d.span.source], d.span.start)))
     titles = [file.title for file in files if file.source in roots and file.title]
-    return m.Spec(
+    checked = m.Spec(
         name="_".join(PurePath(source.path).stem for source in roots),
         title=" ".join(titles) or None,
         files=tuple(source.path for source in roots),
         statements=tuple(checker.statements),
     )
+    if faults := list(pricing_faults(checked)):
+        raise SpecError(*faults)
+    return checked
 
 
 @dataclass

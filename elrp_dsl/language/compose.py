@@ -36,9 +36,26 @@ def compose(files: Sequence[File]) -> tuple[dict[str, Entry], list[Diagnostic]]:
             diagnostics += error.diagnostics
             name = entry.statement.name
             flat[entry.name] = Entry(entry.name, s.Broken(name.span, name=name))
+    if not diagnostics:
+        for entry in entries.values():
+            for option in _idle_block(entry, flat, diagnostics):
+                flat[option.name] = option
     for statement in late:
         _try_edit(flat, statement, diagnostics)
     return flat, diagnostics
+
+
+def _idle_block(entry: Entry, flat: dict[str, Entry], diagnostics: list[Diagnostic]) -> list[Entry]:
+    """A block that nothing instantiates acts through its options alone, as on a pricer."""
+    block = entry.statement
+    if not isinstance(block, s.Block) or any(part.block == entry.name for part in flat.values()):
+        return []
+    options = [part for part in block.body if isinstance(part, s.Option)]
+    if entry.previous and not options:
+        message = f"replacing {entry.name} has no effect: the spec has no instance of it"
+        remedy = "apply this overlay to a formulation that instantiates the block"
+        diagnostics.append(Diagnostic("E309", message, block.name.span, remedy))
+    return [Entry(f"{entry.name}.{option.name.text}", option) for option in options]
 
 
 def _single_edits(file: File) -> Iterator[s.Statement]:

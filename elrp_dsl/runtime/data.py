@@ -29,7 +29,7 @@ def read_values(r: Frame, name: str, given: Any, member: bool) -> tuple[Set, Arr
     """A parameter's keys and values, as given: the rows `[key, …, value]`, or one value."""
     width = len(r.names)
     if width == 0:
-        if isinstance(given, (*_SEQUENCES, Mapping, pd.DataFrame)) and np.ndim(given) != 0:
+        if isinstance(given, (*_SEQUENCES, Mapping, pd.DataFrame)):
             raise _fault(r, f"{name} in the data is a list", f"give {name} as one value")
         given = [[given]]
     elif isinstance(given, Mapping | pd.Series):

@@ -1,0 +1,3 @@
+from elrp_dsl.cli.app import main
+
+main()

@@ -1,0 +1,44 @@
+"""Standard output holds the answer, and nothing else."""
+
+import json
+import math
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import Any
+
+
+def json_text(value: Any) -> str:
+    return json.dumps(_finite(value), allow_nan=False) + "\n"
+
+
+def print_json(value: Any) -> None:
+    sys.stdout.write(json_text(value))
+
+
+def _finite(value: Any) -> Any:
+    """JSON has no infinity, so it goes as text, which `--set` reads back."""
+    if isinstance(value, dict):
+        return {key: _finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_finite(item) for item in value]
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
+
+
+@contextmanager
+def logs_to_stderr() -> Iterator[None]:
+    """Solvers write their logs from C, so this moves the file descriptor itself."""
+    sys.stdout.flush()
+    saved = os.dup(1)
+    os.dup2(2, 1)
+    try:
+        yield
+    finally:
+        sys.stdout.flush()
+        if os.name == "posix":
+            import ctypes
+
+            ctypes.CDLL(None).fflush(None)
+        os.dup2(saved, 1)
+        os.close(saved)

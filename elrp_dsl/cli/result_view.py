@@ -1,0 +1,55 @@
+"""Shows and saves a result."""
+
+import sys
+from pathlib import Path
+
+import typer
+from rich.console import Console
+from rich.text import Text
+
+from elrp_dsl.cli.output import json_text, print_json
+from elrp_dsl.cli.plan_view import show_verdict
+from elrp_dsl.files import write_atomic
+from elrp_dsl.formulation.result import Result
+from elrp_dsl.runtime.tables import subscript
+
+_MOST_VALUES = 30
+_COLOURS = {"optimal": "bold green", "feasible": "bold yellow"}
+
+
+def summary(result: Result) -> Text:
+    figures = {"objective": result.objective, "bound": result.bound}
+    parts = [f"{name} {value:.6f}" for name, value in figures.items() if value is not None]
+    parts += [] if result.gap is None else [f"gap {result.gap:.2%}"]
+    status = (result.status, _COLOURS.get(result.status, "bold red"))
+    return Text.assemble(status, ": ", ", ".join([*parts, f"{result.seconds:.1f} s"]))
+
+
+def show_result(result: Result, title: str | None) -> None:
+    console = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
+    if title:
+        console.print(Text(title, "bold"))
+    if result.verdict and result.instance:
+        show_verdict(console, result.instance, result.verdict)
+    elif result.instance is None:
+        for name, values in result.values.items():
+            for key, value in list(values.items())[:_MOST_VALUES]:
+                console.print(f"{subscript(name, key)} = {value:.9g}")
+            if len(values) > _MOST_VALUES:
+                console.print(f"… and {len(values) - _MOST_VALUES} more of {name}; --json has all")
+    console.print(summary(result))
+    for note in result.notes:
+        console.print(Text.assemble(("note", "cyan"), ": ", note))
+
+
+def finish(result: Result, title: str | None, output: Path | None, as_json: bool) -> None:
+    """Prints first, so that a file that cannot be written loses nothing."""
+    if as_json:
+        print_json(result.to_json())
+    else:
+        show_result(result, title)
+    if output and result.objective is None and output.is_file() and output.stat().st_size:
+        print(f"{output} is left as it was: there is no solution to put there", file=sys.stderr)
+    elif output:
+        write_atomic(output, json_text(result.to_json()))
+    raise typer.Exit(0 if result.objective is not None else 1)

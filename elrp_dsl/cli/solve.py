@@ -1,0 +1,68 @@
+"""`elrpc solve`."""
+
+from typing import Annotated
+
+import typer
+
+from elrp_dsl.cli import options as o
+from elrp_dsl.solving.options import PROOF_GAP
+
+Gap = Annotated[float, typer.Option(metavar="G", help="Stop at this relative gap; 0.01 is 1%.")]
+Relax = Annotated[bool, typer.Option("--relax", help="Solve the linear relaxation.")]
+Start = Annotated[
+    str | None, typer.Option(metavar="PLAN|heuristic", help="Start from a plan, or search for one.")
+]
+Native = Annotated[
+    list[str] | None,
+    typer.Option("--solver-option", metavar="NAME=VALUE", help="Pass the solver's own option."),
+]
+
+
+def solve(
+    spec: o.SpecArgument,
+    data: o.DataArgument,
+    overlays: o.Overlays = None,
+    settings: o.Settings = None,
+    candidates: o.Candidates = None,
+    solver: o.SolverOption = o.Solver.HIGHS,
+    time_limit: o.TimeLimit = None,
+    gap: Gap = PROOF_GAP,
+    threads: o.Threads = None,
+    seed: o.Seed = 0,
+    relax: Relax = False,
+    start: Start = None,
+    native: Native = None,
+    plugins: o.Plugins = None,
+    memory_limit: o.MemoryLimit = None,
+    output: o.PlanOutput = None,
+    as_json: o.Json = False,
+) -> None:
+    """Solve a spec on data, and verify the plan. Ctrl-C returns the best plan so far."""
+    from elrp_dsl.loading import load
+    from elrp_dsl.reading import read
+
+    checked, given = load(spec, overlays or ()), read(data, candidates)
+    o.require_output(output, data, candidates, *checked.files)
+
+    from elrp_dsl import api
+    from elrp_dsl.cli.progress import live_progress
+    from elrp_dsl.cli.result_view import finish
+
+    with live_progress() as listen:
+        o.run_plugins(plugins)
+        result = api.solve(
+            checked,
+            given,
+            settings=o.parse_settings(settings),
+            solver=solver.value,
+            time_limit=time_limit,
+            gap=gap,
+            threads=threads,
+            seed=seed,
+            relax=relax,
+            start=start,
+            solver_options=o.parse_settings(native, "--solver-option"),
+            memory_limit=o.gigabytes(memory_limit),
+            on_progress=listen,
+        )
+    finish(result, checked.title, output, as_json)

@@ -1,0 +1,85 @@
+"""One spec on one set of data, ready to be built and solved."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from types import ModuleType
+from typing import Any, Literal
+
+from elrp_dsl.codegen.execution import module_of
+from elrp_dsl.errors import InputError
+from elrp_dsl.formulation.supply import InstanceData, Request, supply
+from elrp_dsl.language import model as m
+from elrp_dsl.problem.instance import Instance
+from elrp_dsl.problem.plan import Plan
+from elrp_dsl.runtime.memory import available_memory
+from elrp_dsl.runtime.model import Model
+from elrp_dsl.solving.options import Options, Outcome
+from elrp_dsl.solving.watch import Watch
+
+Start = Plan | Literal["heuristic"] | None
+
+
+@dataclass
+class Job:
+    spec: m.Spec
+    data: Mapping[str, Any]
+    notes: list[str]
+    memory_limit: float
+    origin: str | None
+    """The data's file, or the instance's name, for messages."""
+    options: Options = field(default_factory=Options)
+    watch: Watch = field(default_factory=Watch)
+    start: Start = None
+
+    @staticmethod
+    def of(
+        spec: m.Spec,
+        data: Instance | Mapping[str, Any],
+        settings: Mapping[str, Any],
+        memory_limit: float | None = None,
+    ) -> "Job":
+        limit = available_memory() if memory_limit is None else memory_limit
+        origin = data.name if isinstance(data, Instance) else getattr(data, "path", None)
+        return Job(spec, *supply(spec, data, settings, limit), limit, origin)
+
+    @property
+    def request(self) -> Request | None:
+        """None when the data is not an instance."""
+        return self.data.request if isinstance(self.data, InstanceData) else None
+
+    @property
+    def all_notes(self) -> list[str]:
+        return list(dict.fromkeys([*self.notes, *(self.request.notes if self.request else ())]))
+
+    @property
+    def priced_set(self) -> m.Set | None:
+        return next((each for each in self.spec.all(m.Set) if each.pricer), None)
+
+    @cached_property
+    def _module(self) -> ModuleType:
+        return module_of(self.spec)
+
+    def build(self, columns: Mapping[str, Any] | None = None) -> Model:
+        """`columns` is the data of a priced set: its members and their attributes."""
+        data = self.data
+        if columns is not None and isinstance(data, InstanceData):
+            data = InstanceData(data.request, {**data.given, **columns})
+        elif columns is not None:
+            data = {**data, **columns}
+        try:
+            return self._module.build(data, self.memory_limit)
+        except InputError as error:
+            if self.origin is None:
+                raise
+            raise type(error)(f"{self.origin}: {error.message}", error.remedy) from None
+
+
+@dataclass(frozen=True)
+class Priced:
+    """What a pricer found. The outcome's point is one of `job.build(columns)`."""
+
+    outcome: Outcome
+    columns: Mapping[str, Any]
+    plan: Plan | None = None
+    start_accepted: bool | None = None

@@ -1,0 +1,57 @@
+"""What a solve returns."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from elrp_dsl.problem.instance import Instance
+from elrp_dsl.problem.plan import Plan
+from elrp_dsl.problem.plan_files import plan_to_json
+from elrp_dsl.problem.verdict import Verdict
+from elrp_dsl.solving.options import Status, relative_gap
+
+
+@dataclass(frozen=True)
+class Result:
+    status: Status
+    objective: float | None = None
+    bound: float | None = None
+    seconds: float = 0.0
+    plan: Plan | None = None
+    """Verified; None for a relaxation, and where the data is no instance."""
+    verdict: Verdict | None = None
+    """Invalid only where the model gave a plan that breaks a rule of the problem."""
+    instance: Instance | None = field(default=None, repr=False)
+    """With the settings applied: the one that the plan is verified on."""
+    values: Mapping[str, Mapping[tuple[Any, ...], float]] = field(default_factory=dict, repr=False)
+    """Each variable's values by key, without the zeros."""
+    notes: tuple[str, ...] = ()
+    start_accepted: bool | None = None
+    facts: Mapping[str, Any] = field(default_factory=dict)
+    """The formulation, the solver, sizes and the like, as in the JSON."""
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+    def to_json(self) -> dict[str, Any]:
+        """The result object, which `verify` and `--start` read as a plan."""
+        found = {
+            "status": self.status,
+            "objective": self.objective,
+            "bound": self.bound,
+            "gap": self.gap,
+            "seconds": round(self.seconds, 3),
+            **plan_to_json(self.plan or Plan(())),
+            **self.facts,
+            "notes": list(self.notes),
+        }
+        if self.start_accepted is not None:
+            found["start_accepted"] = self.start_accepted
+        if self.verdict:
+            found["verified"] = self.verdict.valid
+            found["verification"] = self.verdict.to_json()
+        if self.plan is None:
+            rows = self.values.items()
+            found["values"] = {name: [[*key, v] for key, v in own.items()] for name, own in rows}
+        return found

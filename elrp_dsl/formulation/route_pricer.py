@@ -1,0 +1,101 @@
+"""The pricer `labelling`: the heuristic for a first plan, then branch, price and cut."""
+
+from dataclasses import replace
+from functools import partial
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from elrp_dsl.errors import InputError
+from elrp_dsl.formulation.job import Job, Priced
+from elrp_dsl.formulation.searching import searched
+from elrp_dsl.problem.instance import Instance
+from elrp_dsl.problem.plan import Plan, Visit
+from elrp_dsl.problem.verifier import verify
+from elrp_dsl.registry import register_pricer
+from elrp_dsl.solving.options import Outcome, judged
+
+if TYPE_CHECKING:
+    from elrp_dsl.routing.heuristic import SearchResult
+
+
+@register_pricer("labelling")
+def price_routes(job: Job) -> Priced:
+    from elrp_dsl.formulation.route_columns import RouteColumns
+    from elrp_dsl.routing import exact
+
+    instance, options, watch = _instance(job), job.options, job.watch
+    columns = RouteColumns(job, instance)
+    master, probe = columns.master()
+    exact.check_master(instance, master)
+    sign = -1 if probe.maximize else 1
+    solve = partial(exact.solve, instance, master, gap=options.gap, seed=options.seed)
+
+    found = _first_plan(job, instance)
+    starts = [plan for plan in (_given_start(job, instance), found.plan) if plan]
+    tried = [solve(time_limit=0, start=plan) for plan in starts] if len(starts) > 1 else []
+    if tried and tried[1].start_accepted:
+        values = [t.objective if t.start_accepted and t.objective else np.inf for t in tried]
+        starts = starts[int(np.argmin(values)) :]
+    result = solve(
+        time_limit=None if options.time_limit is None else watch.remaining,
+        threads=options.threads or 1,
+        relax=options.relax,
+        start=starts[0] if starts else None,
+        pool=found.pool,
+        stop=watch.stop,
+        on_progress=lambda *figures: watch.report(*(f and sign * f for f in figures)),
+    )
+
+    accepted = None
+    if job.start is not None and not options.relax:
+        accepted = result.start_accepted
+        if isinstance(job.start, Plan):
+            valid = verify(instance, job.start).valid
+            accepted = valid and (tried[0] if tried else result).start_accepted
+        job.notes.append(f"The start was {'accepted' if accepted else 'not accepted'}.")
+    data = columns.data(result.columns)
+    objective, bound = (f and sign * f for f in (result.objective, result.bound))
+    if result.static_values is None or result.column_values is None:
+        return Priced(Outcome(result.status, None, bound), data, None, accepted)
+    first = probe.variables[columns.variable].first
+    point = np.insert(result.static_values, first, result.column_values)
+    outcome = judged(objective, bound, point, probe.maximize)
+    if result.status != "optimal":
+        outcome = replace(outcome, status=result.status)
+    return Priced(outcome, data, None if options.relax else Plan(result.routes), accepted)
+
+
+def _instance(job: Job) -> Instance:
+    if job.request is None:
+        raise InputError(
+            f"{job.spec.name} generates routes, so it needs an instance, not JSON data"
+        )
+    if job.options.solver != "highs":
+        job.notes.append("Routes are priced with HiGHS, whichever solver is asked for.")
+        job.options = replace(job.options, solver="highs")
+    if job.options.native:
+        raise InputError("the pricer labelling takes no --solver-option", "leave it out")
+    return job.request.instance
+
+
+def _given_start(job: Job, instance: Instance) -> Plan | None:
+    if not isinstance(job.start, Plan):
+        return None
+    verdict = verify(instance, job.start)
+    if not verdict.valid:
+        job.notes.append(f"The start is no valid plan: {verdict.violations[0].message}.")
+        return None
+    # The replayed visits carry the instance's own ids, where a file may spell them as text.
+    return Plan(tuple(tuple(Visit(v.node, v.charge) for v in route) for route in verdict.routes))
+
+
+def _first_plan(job: Job, instance: Instance) -> "SearchResult":
+    """The larger the instance, the less a bound can do, and the more time the heuristic gets."""
+    customers = len(instance.customers)
+    share = float(np.interp(customers, [20, 40, 80, 160], [0.3, 0.3, 0.6, 0.9]))
+    fills_its_share = (
+        customers > 50 and job.options.time_limit is not None and not job.options.relax
+    )
+    watch = job.watch.part(share)
+    return searched(instance, job.options, watch, effort=None if fills_its_share else 1.0)

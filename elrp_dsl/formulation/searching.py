@@ -1,0 +1,81 @@
+"""Runs the heuristic, for a start or on its own."""
+
+from collections.abc import Callable
+from dataclasses import replace
+from typing import TYPE_CHECKING
+
+from elrp_dsl.formulation.result import Result
+from elrp_dsl.language.shipped import shipped
+from elrp_dsl.problem.instance import Instance
+from elrp_dsl.problem.verifier import verify
+from elrp_dsl.problem.vrprep import read_instance
+from elrp_dsl.solving.options import Options
+from elrp_dsl.solving.watch import Progress, Watch
+
+if TYPE_CHECKING:
+    from elrp_dsl.routing.heuristic import SearchResult
+
+
+_SLOW_START = 5.0
+
+
+def warm_up(watch: Watch) -> list[str]:
+    """Has Numba compile the heuristic, if it never has, without using up the time limit."""
+    from elrp_dsl.routing.heuristic import search
+
+    before = watch.seconds
+    search(read_instance(shipped("examples", "valley.xml")), iterations=1)
+    if (taken := watch.seconds - before) < _SLOW_START:
+        return []
+    watch.deadline += taken
+    return [f"Compiling took {taken:.0f} s beyond the time limit. It is done once."]
+
+
+def searched(
+    instance: Instance,
+    options: Options,
+    watch: Watch,
+    *,
+    effort: float | None = 1.0,
+    iterations: int | None = None,
+    max_stops: int | None = None,
+) -> "SearchResult":
+    """`effort` multiplies the default iterations; with None, all of the watch's time is used."""
+    from elrp_dsl.routing.heuristic import default_iterations, search
+
+    if iterations is None and effort is not None:
+        iterations = int(effort * default_iterations(instance))
+    return search(
+        instance,
+        seed=options.seed,
+        time_limit=None if options.time_limit is None else watch.remaining,
+        iterations=iterations,
+        threads=options.threads or 1,
+        stop=watch.stop,
+        on_improve=lambda objective: watch.report(objective, None),
+        max_stops=max_stops,
+    )
+
+
+def search_alone(
+    instance: Instance,
+    options: Options,
+    iterations: int | None = None,
+    listener: Callable[[Progress], None] | None = None,
+) -> Result:
+    watch = Watch.lasting(options.time_limit, listener)
+    notes = (*instance.notes, *warm_up(watch))
+    with watch.stopping_on_interrupt():
+        found = searched(instance, options, watch, effort=None, iterations=iterations)
+    facts = {"formulation": "heuristic", "instance": instance.name, "iterations": found.iterations}
+    result = Result("no_solution", seconds=watch.seconds, instance=instance, facts=facts)
+    result = replace(result, notes=notes)
+    if found.plan is None:
+        return result
+    verdict = verify(instance, found.plan)
+    if not verdict.valid:
+        return replace(result, verdict=verdict)
+    plan = replace(found.plan, stations=verdict.stations)
+    return replace(
+        result, status="feasible", objective=verdict.objective, plan=plan, verdict=verdict
+    )

@@ -1,0 +1,148 @@
+"""The data that specs/lib declares, derived from an instance."""
+
+import math
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from elrp_dsl.errors import InputError
+from elrp_dsl.problem.instance import Instance
+from elrp_dsl.problem.recharge_paths import RechargePaths, recharge_paths
+from elrp_dsl.registry import register_data
+from elrp_dsl.runtime.labels import Array, Vocabulary
+from elrp_dsl.runtime.memory import BYTES_PER_COLUMN
+
+if TYPE_CHECKING:
+    from elrp_dsl.formulation.supply import Request
+
+DEFAULT_COPIES = 2
+MAX_COPIES = 1000
+_COLUMNS_PER_STOP = 17
+"""In the nonlinear charging block, with three segments."""
+
+
+def node_ids(instance: Instance) -> Array:
+    return Vocabulary(node.id for node in instance.nodes).array
+
+
+def table(*columns: Any) -> pd.DataFrame:
+    return pd.DataFrame(dict(enumerate(columns)))
+
+
+@register_data("C", "S", "o", "t", "e", "service", "Q", "T", "max_stations", "max_routes")
+def network(request: "Request") -> dict[str, Any]:
+    instance, unit = request.instance, request.energy_unit
+    ids = node_ids(instance)
+    tails, heads = np.repeat(ids, len(ids)), np.tile(ids, len(ids))
+    routes = instance.max_routes
+    return {
+        "C": [customer.id for customer in instance.customers],
+        "S": [station.id for station in instance.stations],
+        "o": instance.depot.id,
+        "t": table(tails, heads, instance.time.ravel()),
+        "e": table(tails, heads, instance.energy.ravel() / unit),
+        "service": {customer.id: customer.service for customer in instance.customers},
+        "Q": instance.battery / unit,
+        "T": min(instance.max_duration, _horizon(instance)),
+        "max_stations": instance.max_stations,
+        "max_routes": len(instance.customers) if routes is None else routes,
+    }
+
+
+def _horizon(instance: Instance) -> float:
+    """Stands in for a duration limit where there is none, since the models multiply by it.
+
+    A leg that charges fully at each station once is as quick as any that is needed.
+    """
+    longest = float(instance.time.max(initial=0))
+    stops = sum(instance.curve(station).times[-1] + longest for station in instance.stations)
+    legs = len(instance.customers) + 1
+    return sum(customer.service for customer in instance.customers) + legs * (longest + stops)
+
+
+@register_data("Segments", "segment_energy", "segment_time")
+def segments(request: "Request") -> dict[str, Any]:
+    energy, time = {}, {}
+    for station in request.instance.stations:
+        curve = request.instance.curve(station)
+        for k in range(1, len(curve.levels)):
+            energy[station.id, k] = (curve.levels[k] - curve.levels[k - 1]) / request.energy_unit
+            time[station.id, k] = curve.times[k] - curve.times[k - 1]
+    return {"Segments": list(energy), "segment_energy": energy, "segment_time": time}
+
+
+@register_data("D", "original", "copy_number", settings=["copies"])
+def copies(request: "Request") -> dict[str, Any]:
+    count = request.settings.get("copies", DEFAULT_COPIES)
+    if isinstance(count, bool) or count not in range(MAX_COPIES + 1):
+        remedy = f"give a whole number from 0 to {MAX_COPIES}; `solve` also takes auto"
+        raise InputError(f"--set copies: {count} is not a number of copies", remedy)
+    count = request.facts["copies"] = int(count)
+    request.notes.append(
+        f"The status and the bound hold for β = {count} copies only, "
+        f"that is, for plans with at most {count + 1} visit{'s' * (count > 0)} to each station."
+    )
+    mark = "'"
+    while any(mark in str(node.id) for node in request.instance.nodes):
+        mark += "'"
+    stations = request.instance.stations
+    made = {f"{h.id}{mark}{n}": (h.id, n) for h in stations for n in range(1, count + 1)}
+    return {
+        "D": list(made),
+        "original": {copy: station for copy, (station, _) in made.items()},
+        "copy_number": {copy: number for copy, (_, number) in made.items()},
+    }
+
+
+@register_data("Paths", "PathStops", "stop_at", settings=["dominance", "max_stops"])
+def paths(request: "Request") -> dict[str, Any]:
+    most = request.settings.get("max_stops")
+    if most is not None:
+        if isinstance(most, bool) or most not in range(1000):
+            raise InputError(f"--set max_stops: {most} is not a whole number, 0 or more")
+        request.notes.append(f"The status and the bound hold for at most {most} stops in a row.")
+    found = _recharge_paths(request, None if most is None else int(most)).paths
+    counts: dict[tuple[int, int], int] = {}
+    legs, stops = [], []
+    for i, stations, j in found:
+        number = 0
+        if stations:
+            number = counts[i, j] = counts.get((i, j), 0) + 1
+        legs.append((i, number, j))
+        stops += [(i, number, j, m, h) for m, h in enumerate(stations, 1)]
+    ids = node_ids(request.instance)
+    tail, path, head = np.array(legs, dtype=int).reshape(-1, 3).T
+    i, p, j, m, h = np.array(stops, dtype=int).reshape(-1, 5).T
+    return {
+        "Paths": table(ids[tail], path, ids[head]),
+        "PathStops": table(ids[i], p, ids[j], m),
+        "stop_at": table(ids[i], p, ids[j], m, ids[h]),
+    }
+
+
+@register_data("RechargeArcs", settings=["dominance"])
+def recharge_arcs(request: "Request") -> dict[str, Any]:
+    ids = node_ids(request.instance).tolist()
+    found = _recharge_paths(request, 1).paths
+    return {"RechargeArcs": [(ids[i], ids[h[0]] if h else None, ids[j]) for i, h, j in found]}
+
+
+def _recharge_paths(request: "Request", max_stops: int | None) -> RechargePaths:
+    dominance = request.settings.get("dominance", "safe")
+    room = request.memory_limit / (BYTES_PER_COLUMN * _COLUMNS_PER_STOP)
+    # A spec may limit or charge for routes, so a return to the depot dominates nothing.
+    found = recharge_paths(
+        request.instance,
+        dominance,
+        max_stops,
+        int(room) if math.isfinite(room) else None,
+        via_depot=False,
+    )
+    request.facts["paths"] = {"kept": len(found.paths), "removed": found.removed}
+    removed = ", ".join(f"{count:,} by {rule}" for rule, count in found.removed.items())
+    request.notes.append(f"Recharge paths: {len(found.paths):,} kept; removed {removed or 'none'}.")
+    if dominance == "paper":
+        request.exact = False
+        request.notes.append("The paper's dominance can lose the optimum, so nothing is proven.")
+    return found

@@ -1,0 +1,101 @@
+"""The data that a spec is built from: a JSON object, or an instance through the registry."""
+
+import math
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, field
+from typing import Any
+
+from elrp_dsl import registry
+from elrp_dsl.errors import InputError
+from elrp_dsl.formulation import suppliers  # noqa: F401  (registers the built-in data)
+from elrp_dsl.language import model as m
+from elrp_dsl.language.diagnostics import suggest
+from elrp_dsl.problem.instance import Instance
+from elrp_dsl.problem.settings import SETTABLE
+from elrp_dsl.reading import configured
+from elrp_dsl.runtime.memory import available_memory
+
+
+@dataclass
+class Request:
+    """What a supplier is given, and where it leaves what the user should know."""
+
+    instance: Instance
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    memory_limit: float = field(default_factory=available_memory)
+    notes: list[str] = field(default_factory=list)
+    facts: dict[str, Any] = field(default_factory=dict)
+    """More keys for the result's JSON."""
+    exact: bool = True
+    """False once the data may have lost the optimum, so that nothing is proven."""
+
+    @property
+    def energy_unit(self) -> float:
+        """The instance's energy for one unit of the model's: 1000 where the instance is in Wh."""
+        return 1000.0 ** math.floor(math.log10(self.instance.battery) / 3)
+
+
+class InstanceData(Mapping[str, Any]):
+    """Each datum is derived when it is first asked for."""
+
+    def __init__(self, request: Request, given: Mapping[str, Any] | None = None) -> None:
+        self.request = request
+        self.given = dict(given or {})
+
+    def __getitem__(self, name: str) -> Any:
+        if name not in self.given:
+            self.given = {**registry.SUPPLIERS[name].supply(self.request), **self.given}
+        return self.given[name]
+
+    def __contains__(self, name: object) -> bool:
+        return name in self.given or name in registry.SUPPLIERS
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(dict.fromkeys([*registry.SUPPLIERS, *self.given]))
+
+    def __len__(self) -> int:
+        return len(list(iter(self)))
+
+
+def supply(
+    spec: m.Spec,
+    data: Instance | Mapping[str, Any],
+    settings: Mapping[str, Any],
+    memory_limit: float,
+) -> tuple[Mapping[str, Any], list[str]]:
+    """The data for `build`, and notes on whatever was given and has no effect."""
+    scalars = {n for n, d in spec.data.items() if isinstance(d, m.Param) and not d.domain.binders}
+    if not isinstance(data, Instance):
+        _require_known(spec, settings, scalars)
+        unused = [str(name) for name in data if name not in spec.data]
+        notes = [f"{spec.name} does not use {', '.join(unused)} in the data."] if unused else []
+        return {**data, **settings}, notes
+
+    own = {*SETTABLE, "curves"}
+    read = {s for n in spec.data if n in registry.SUPPLIERS for s in registry.SUPPLIERS[n].settings}
+    others = {setting for each in registry.SUPPLIERS.values() for setting in each.settings}
+    scalars -= set(registry.SUPPLIERS)
+    _require_known(spec, settings, scalars | own | read | others)
+    for option in spec.all(m.Option):
+        if option.key not in scalars | own | others:
+            remedy = suggest(option.key, scalars | own | others, "an option takes a name of --set")
+            raise InputError(f"{option.span}: there is no setting {option.key}", remedy)
+    if len({given["curves"] for given in (spec.options, settings) if "curves" in given}) > 1:
+        message = f"--set curves: {spec.name} is written for {spec.options['curves']} curves"
+        raise InputError(message, "leave the setting out")
+    idle = [name for name in settings if name not in scalars | own | read]
+    notes = [*data.notes, *(f"{name} has no effect on {spec.name}." for name in idle)]
+    settings = {**spec.options, **settings}
+    request = Request(configured(data, settings), settings, memory_limit)
+    return InstanceData(request, {n: settings[n] for n in scalars if n in settings}), notes
+
+
+def _require_known(spec: m.Spec, settings: Mapping[str, Any], known: set[str]) -> None:
+    for name in settings:
+        if name not in known:
+            remedy = f"these can be set: {', '.join(sorted(known)) or 'none'}"
+            if any(isinstance(x, m.Param) and x.name == name and x.value for x in spec.statements):
+                remedy = f"{name} has its value in the spec: write `default` there in place of `=`"
+            else:
+                remedy = suggest(name, known, remedy)
+            raise InputError(f"--set {name}: {spec.name} takes no scalar of that name", remedy)

@@ -1,0 +1,143 @@
+"""A model as the arrays that every solver takes, with the spec's names for rows and columns."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse import csr_array, vstack
+
+from elrp_dsl.runtime.cuts import RowBlock
+from elrp_dsl.runtime.labels import Array, Label
+from elrp_dsl.runtime.model import CONSTANT, Model
+from elrp_dsl.runtime.sets import Set
+from elrp_dsl.runtime.tables import Variable, subscript
+
+
+class Rows(NamedTuple):
+    """`lower <= matrix @ columns <= upper`."""
+
+    matrix: csr_array
+    lower: Array
+    upper: Array
+
+    @staticmethod
+    def of(block: RowBlock) -> "Rows":
+        lower = np.where(block.sense == "<=", -np.inf, block.right)
+        return Rows(block.matrix, lower, np.where(block.sense == ">=", np.inf, block.right))
+
+    @staticmethod
+    def stacked(parts: Sequence["Rows"], width: int) -> "Rows":
+        matrices = [part.widened(width).matrix for part in parts]
+        if not parts:
+            return Rows(csr_array((0, width)), np.zeros(0), np.zeros(0))
+        bounds = (np.concatenate([part[side] for part in parts]) for side in (1, 2))
+        return Rows(vstack(matrices, format="csr"), *bounds)
+
+    @property
+    def size(self) -> int:
+        return self.matrix.shape[0]
+
+    def widened(self, width: int) -> "Rows":
+        entries = (self.matrix.data, self.matrix.indices, self.matrix.indptr)
+        return self._replace(matrix=csr_array(entries, shape=(self.size, width)))
+
+    def pick(self, which: Array) -> "Rows":
+        return Rows(self.matrix[which], self.lower[which], self.upper[which])
+
+    def violation(self, point: Array) -> Array:
+        """By how much the point breaks each row; negative where it has slack."""
+        activity = self.matrix @ point[: self.matrix.shape[1]]
+        return np.maximum(self.lower - activity, activity - self.upper)
+
+
+class Family(NamedTuple):
+    """A variable's columns, or a constraint's rows: `keys.size` of them, from `first` on."""
+
+    first: int
+    keys: Set
+
+    @property
+    def positions(self) -> slice:
+        return slice(self.first, self.first + self.keys.size)
+
+
+@dataclass(frozen=True, eq=False)
+class Program:
+    costs: Array
+    lower: Array
+    upper: Array
+    integer: Array
+    rows: Rows
+    maximize: bool
+    variables: Mapping[str, Family]
+    constraints: Mapping[str, Family]
+    """Rows that are added later follow these, and have no family."""
+
+    @staticmethod
+    def of(model: Model) -> "Program":
+        matrices = model.matrices
+        width = len(matrices.lb)
+        rows = Rows(
+            csr_array((0, width)) if matrices.A is None else matrices.A,
+            np.where(matrices.sense == "<", -np.inf, matrices.b),
+            np.where(matrices.sense == ">", np.inf, matrices.b),
+        )
+        tables = model.spec.tables.values()
+        families = model.spec.families
+        firsts = np.cumsum([0, *(keys.size for keys in families.values())]).tolist()
+        return Program(
+            costs=matrices.c,
+            lower=matrices.lb,
+            upper=matrices.ub,
+            integer=matrices.vtypes != "C",
+            rows=rows,
+            maximize=model.objective.sense == "max",
+            variables={v.name: Family(v.first, v.keys) for v in tables if isinstance(v, Variable)},
+            constraints={
+                name: Family(first, keys)
+                for first, (name, keys) in zip(firsts, families.items(), strict=False)
+            },
+        )
+
+    @property
+    def width(self) -> int:
+        return len(self.costs)
+
+    @property
+    def size(self) -> dict[str, int]:
+        return {"columns": self.width, "rows": self.rows.size, "nonzeros": self.rows.matrix.nnz}
+
+    def relaxed(self) -> "Program":
+        return replace(self, integer=np.zeros(self.width, dtype=bool))
+
+    def with_rows(self, *more: Rows) -> "Program":
+        more = tuple(rows for rows in more if rows.size)
+        return replace(self, rows=Rows.stacked([self.rows, *more], self.width)) if more else self
+
+    def with_integers_at(self, point: Array) -> "Program":
+        """The linear program that is left once the integer variables are fixed."""
+        lower, upper = (np.where(self.integer, point.round(), b) for b in (self.lower, self.upper))
+        return replace(self.relaxed(), lower=lower, upper=upper)
+
+    def row_name(self, row: int) -> str:
+        return _name(self.constraints, row) or f"added row {row}"
+
+    def column_name(self, column: int) -> str:
+        return _name(self.variables, column) or CONSTANT
+
+    def values(self, point: Array) -> dict[str, dict[tuple[Label, ...], float]]:
+        """Each variable's values by key, without the zeros."""
+        found = {}
+        for name, family in self.variables.items():
+            own = point[family.positions]
+            rows = np.flatnonzero(np.abs(own) > 1e-9).tolist()
+            found[name] = {family.keys.member(row): float(own[row]) for row in rows}
+        return found
+
+
+def _name(families: Mapping[str, Family], position: int) -> str | None:
+    for name, (first, keys) in families.items():
+        if first <= position < first + keys.size:
+            return subscript(name, keys.member(position - first))
+    return None

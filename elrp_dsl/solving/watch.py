@@ -1,0 +1,86 @@
+"""The clock, the request to stop, and the progress of one solve."""
+
+import math
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field, replace
+
+from elrp_dsl.solving.options import relative_gap
+
+
+@dataclass(frozen=True)
+class Progress:
+    seconds: float
+    objective: float | None
+    bound: float | None
+
+    @property
+    def gap(self) -> float | None:
+        return relative_gap(self.objective, self.bound)
+
+
+@dataclass
+class Watch:
+    deadline: float = math.inf
+    listener: Callable[[Progress], None] | None = None
+    stop: threading.Event = field(default_factory=threading.Event)
+    started: float = field(default_factory=time.monotonic)
+    latest: tuple[float | None, float | None] = (None, None)
+
+    @staticmethod
+    def lasting(
+        seconds: float | None, listener: Callable[[Progress], None] | None = None
+    ) -> "Watch":
+        return Watch(time.monotonic() + (math.inf if seconds is None else seconds), listener)
+
+    @property
+    def seconds(self) -> float:
+        return time.monotonic() - self.started
+
+    @property
+    def remaining(self) -> float:
+        return max(0.0, self.deadline - time.monotonic())
+
+    @property
+    def over(self) -> bool:
+        return self.stop.is_set() or not self.remaining
+
+    def part(self, share: float, *, silent: bool = False) -> "Watch":
+        """For a step that may take this share of the time that is left."""
+        deadline = time.monotonic() + share * self.remaining
+        return replace(self, deadline=deadline, listener=None if silent else self.listener)
+
+    def report(self, objective: float | None, bound: float | None) -> None:
+        now = _finite(objective), _finite(bound)
+        if now != self.latest:
+            self.latest = now
+            if self.listener:
+                self.listener(Progress(self.seconds, *now))
+
+    @contextmanager
+    def stopping_on_interrupt(self) -> Iterator[None]:
+        """Ctrl-C asks the solver to stop with what it has; only a third one abandons the run."""
+        if threading.current_thread() is not threading.main_thread():
+            yield
+            return
+        presses = 0
+
+        def on_interrupt(*_: object) -> None:
+            nonlocal presses
+            presses += 1
+            self.stop.set()
+            if presses >= 3:
+                raise KeyboardInterrupt
+
+        previous = signal.signal(signal.SIGINT, on_interrupt)
+        try:
+            yield
+        finally:
+            signal.signal(signal.SIGINT, previous or signal.default_int_handler)
+
+
+def _finite(value: float | None) -> float | None:
+    return value if value is not None and abs(value) < 1e19 else None

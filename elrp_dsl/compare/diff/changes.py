@@ -1,0 +1,109 @@
+"""The result of comparing two specs."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+from elrp_dsl.language import model as m
+
+_KINDS: dict[type, str] = {
+    m.Set: "set",
+    m.Param: "parameter",
+    m.Variable: "variable",
+    m.Let: "let",
+    m.Objective: "objective",
+    m.Constraint: "constraint",
+    m.Assertion: "assertion",
+    m.Option: "option",
+}
+KINDS = (
+    *("block", "set", "parameter", "variable", "let", "objective"),
+    *("constraint", "cuts", "lazy", "assertion", "plan", "option"),
+)
+
+
+def kind_of(statement: m.Statement) -> str:
+    if statement.in_plan:
+        return "plan"
+    return statement.role if isinstance(statement, m.Constraint) else _KINDS[type(statement)]
+
+
+def block_of(statement: m.Statement) -> str | None:
+    """The block instance that it belongs to."""
+    name = statement.name
+    if isinstance(statement, m.Set | m.Param) and statement.datum:
+        name = statement.datum
+    return None if statement.in_plan else name.removesuffix(".base").rpartition(".")[0] or None
+
+
+@dataclass(frozen=True)
+class Detail:
+    """One aspect of a statement, such as a bound, and what only A and only B have there."""
+
+    aspect: str
+    removed: tuple[str, ...]
+    added: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Change:
+    """A statement that only A has, that only B has, or that means something else in B."""
+
+    a: m.Statement | None
+    b: m.Statement | None
+    details: tuple[Detail, ...] = ()
+
+    @property
+    def status(self) -> str:
+        return "added" if self.a is None else "removed" if self.b is None else "changed"
+
+    @property
+    def statement(self) -> m.Statement:
+        """B's version, if it has one."""
+        found = self.b or self.a
+        assert found is not None
+        return found
+
+    @property
+    def name(self) -> str:
+        return self.statement.name
+
+    @property
+    def kind(self) -> str:
+        return kind_of(self.statement)
+
+    @property
+    def block(self) -> str | None:
+        return block_of(self.statement)
+
+
+@dataclass(frozen=True)
+class Rename:
+    """A statement's new name, or that of a block instance with all that it holds."""
+
+    kind: str
+    old: str
+    new: str
+    a: m.Statement
+    b: m.Statement
+    """For a block, its first statement."""
+    data: tuple[tuple[str, str], ...] = ()
+    """The names that the data must change with it, old and new."""
+
+
+@dataclass(frozen=True)
+class Diff:
+    a: m.Spec
+    b: m.Spec
+    changes: tuple[Change, ...]
+    renames: tuple[Rename, ...]
+    names: Mapping[str, str]
+    """B's name for each statement of A that it still has, changed or not."""
+
+    @property
+    def same(self) -> bool:
+        return not self.changes and not self.renames
+
+    @property
+    def unchanged(self) -> int:
+        """How many statements mean the same in both, whatever their names."""
+        return len(self.names) - sum(change.status == "changed" for change in self.changes)

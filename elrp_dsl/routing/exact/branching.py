@@ -84,22 +84,6 @@ def unfixed_leg(program: Program) -> Split | None:
     return None
 
 
-def strongest(program: Program, splits: list[Split], incumbent: float) -> Split:
-    """The split that most raises both sides of the program, without new routes."""
-    objective = program.solution.objective
-    room = min(incumbent - objective, 0.1 * abs(objective) + 1)
-
-    def score(split: Split) -> float:
-        sides = split.sides()
-        if isinstance(split.target, int):
-            lower, upper = (side[split.target] for side in program.model.statics(program.node.box))
-            sides = [(max(low, lower), min(high, upper)) for low, high in sides]
-        gains = np.array(program.probe(split.target, sides)) - objective
-        return float(np.clip(gains, 1e-3 * room, room).prod())
-
-    return splits[0] if len(splits) == 1 else max(splits, key=score)
-
-
 def child(
     model: Model, node: Node, target: int | Indices, lower: float, upper: float
 ) -> Node | None:

@@ -14,6 +14,8 @@ from elrp_dsl.routing.exact.program import Program
 KEPT_COLUMNS = 400
 ROWS_AT_ONCE = 30
 FEASIBLE = 1e-7
+SUSPECT_PENALTY = 200
+"""An artificial variable that is worth this much prompts a search for feasibility alone."""
 CLOSE_ENOUGH = 0.03
 """The share of a node's gap that its bound may leave to unfinished generation."""
 
@@ -48,6 +50,11 @@ class Generation:
             proof = self._converge()
             if node.bound >= self.cutoff or program.solution.artificial <= FEASIBLE:
                 return proof
+            if proof is None and program.solution.objective >= self.cutoff:
+                return None
+            if program.penalty < SUSPECT_PENALTY:
+                program.raise_penalty()
+                continue
             program.set_weight(0.0)
             proof = self._converge()
             program.set_weight(1.0)

@@ -36,8 +36,9 @@ class Node:
     pool: Columns | None = None
     """Once enumerated, all the routes that a better solution could use here."""
     depth: int = 0
+    priced_at: int = 0
     work: int = 0
-    """Of the latest exact pricing, here or in an ancestor."""
+    """The depth and the work of the latest exact pricing, here or in an ancestor."""
     gap_at_elimination: float = float("inf")
     gap_at_enumeration: float = float("inf")
     """The gaps at which each was last tried, here or in an ancestor."""

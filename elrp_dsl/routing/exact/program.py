@@ -19,7 +19,7 @@ from elrp_dsl.routing.exact.node import CUT, Node, Snapshot
 from elrp_dsl.routing.exact.rows import Rows
 
 PRIMAL, DUAL = 4, 1
-FIRST_PENALTY, LAST_PENALTY = 64.0, 1e11
+FIRST_PENALTY, LAST_PENALTY = 4.0, 1e11
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +40,7 @@ class Program:
         self.cuts = node.start.cuts
         self.weight = 1.0
         """Of the objective: 0 while the program only looks for feasibility."""
-        self._penalty = FIRST_PENALTY
+        self.penalty = FIRST_PENALTY
         self._strategy = DUAL
         self._keys = set(self.columns.keys())
         self._banned = np.zeros(len(self.columns), dtype=bool)
@@ -128,12 +128,12 @@ class Program:
         self._pass_costs()
 
     def raise_penalty(self) -> None:
-        if self._penalty > LAST_PENALTY:
+        if self.penalty > LAST_PENALTY:
             raise InputError(
                 "the linear program over routes is unbounded, or too badly scaled to solve",
                 "bound how often each customer is served, and keep coefficients near 1",
             )
-        self._penalty *= 16
+        self.penalty *= 4
         self._pass_costs()
 
     def add_columns(self, columns: Columns) -> int:
@@ -242,7 +242,7 @@ class Program:
 
     def _pass_costs(self) -> None:
         routes = self.columns.features @ self.model.feature_cost
-        penalties = np.full(self._artificial.shape[1], self._penalty if self.weight else 1.0)
+        penalties = np.full(self._artificial.shape[1], self.penalty if self.weight else 1.0)
         cost = np.concatenate(
             [self.weight * self.model.static_cost, penalties, self.weight * routes]
         )

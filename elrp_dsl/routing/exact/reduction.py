@@ -16,6 +16,12 @@ LAST_RESORT_LABELS = 2_000_000
 LARGEST_POOL = 60_000
 
 
+def is_far(program: Program, incumbent: float) -> bool:
+    solution = program.solution
+    typical = abs(solution.objective - program.model.offset) / max(solution.routes.sum(), 1.0)
+    return incumbent - solution.objective > WIDEST_GAP * typical
+
+
 def reduce_node(
     program: Program, pricer: Pricer, proof: Proof, incumbent: float, insist: bool = False
 ) -> bool:
@@ -32,8 +38,7 @@ def reduce_node(
         _fix_statics(program, proof, gap)
         return False
     assert proof.priced is not None
-    typical = abs(proof.bound - program.model.offset) / max(program.solution.routes.sum(), 1.0)
-    if not insist and not gap < min(0.8 * node.gap_at_elimination, WIDEST_GAP * typical):
+    if not insist and (is_far(program, incumbent) or gap >= 0.8 * node.gap_at_elimination):
         return False
     node.gap_at_elimination = gap
     work = np.inf if insist else 20 * proof.priced.work + 5e6

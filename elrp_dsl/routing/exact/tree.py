@@ -8,9 +8,8 @@ import numpy as np
 from elrp_dsl.routing.exact import neighbourhoods
 from elrp_dsl.routing.exact.branching import (
     candidates,
-    child,
+    Split,
     cluster_entries,
-    strongest,
     unfixed_leg,
 )
 from elrp_dsl.routing.exact.clock import Clock
@@ -24,10 +23,15 @@ from elrp_dsl.routing.exact.node import Node
 from elrp_dsl.routing.exact.pricer import Effort, Pricer, TooManyLabels
 from elrp_dsl.routing.exact.program import Program
 from elrp_dsl.routing.exact.record import Record
-from elrp_dsl.routing.exact.reduction import reduce_node
+from elrp_dsl.routing.exact.reduction import is_far, reduce_node
+from elrp_dsl.routing.exact.strong_branching import StrongBranching
 
 CUTS_AT_ONCE = 30
 MOST_CUTS = 150
+DECISIVE = 0.08
+"""The score of a split that is made before cuts and exact pricing."""
+UNPRICED = 3
+"""Only exact pricing raises a bound, so it comes at least once in this many levels."""
 ROUNDS_AT_ONCE = 2
 HARD_PRICING = 1e8
 """No more cuts are added to a node whose exact pricing takes this much work."""
@@ -80,22 +84,37 @@ class Tree:
         if self.root is None:
             self.root = program
             self._begin(program)
-        proof = self._tighten(program)
+        self._generate(program, Effort.THOROUGH)
         if node.bound >= self.record.cutoff:
             return None
-        program.trim(KEPT_COLUMNS, rows=True)
-        node.start = program.snapshot()
-        if self.nodes >= self._next_dive:
+        sound = program.solution.artificial <= FEASIBLE and node.depth < node.priced_at + UNPRICED
+        if sound and node.pool is None and is_far(program, self.record.objective):
+            # Cuts make pricing dearer in all that follows, so a decisive split goes first.
+            children = self._branch(program, DECISIVE)
+            if children is not None:
+                return children
+        proof = self._tighten(program)
+        if self.nodes >= self._next_dive and node.bound < self.record.cutoff:
             self._next_dive = 3 * self.nodes + 3
+            node.start = program.snapshot()
             dive(self.model, node, self.pricer, self.record, self.clock)
-            if node.bound >= self.record.cutoff:
-                return None
-        if splits := list(candidates(program, self._clusters)):
-            split = strongest(program, splits, self.record.objective)
-        elif self._settle(program, proof) or (split := unfixed_leg(program)) is None:
+        if node.bound >= self.record.cutoff:
             return None
-        children = [child(self.model, node, split.target, *side) for side in split.sides()]
-        return [new for new in children if new is not None]
+        if (children := self._branch(program)) is not None:
+            return children
+        if self._settle(program, proof) or (split := unfixed_leg(program)) is None:
+            return None
+        return self._branch(program, splits=[split])
+
+    def _branch(
+        self, program: Program, least_score: float = 0.0, splits: list[Split] | None = None
+    ) -> list[Node] | None:
+        program.solve()
+        program.trim(KEPT_COLUMNS, rows=True)
+        if not (splits := splits or list(candidates(program, self._clusters))):
+            return None
+        chooser = StrongBranching(program, self.pricer, self.clock, self.record.objective)
+        return chooser.choose(splits, least_score)
 
     def _begin(self, program: Program) -> None:
         """A solution and a bound come early, in case time runs out at the root."""
@@ -120,7 +139,7 @@ class Tree:
             program.solve()
             node.work, proof = int(HARD_PRICING), None
         if proof is not None:
-            node.work = proof.priced.work if proof.priced else 0
+            node.work, node.priced_at = proof.priced.work if proof.priced else 0, node.depth
         if node.bound < record.cutoff and (routes := whole_routes(program)) is not None:
             record.offer(routes)
         return proof
@@ -129,7 +148,6 @@ class Tree:
         """Generate routes, and add cuts and memory for as long as that pays."""
         node, record = program.node, self.record
         patience = 2 if node.depth == 0 else 1
-        self._generate(program, Effort.THOROUGH)
         while True:
             # Exact pricing is dear, so a few rounds of cuts come between two uses of it.
             for _ in range(ROUNDS_AT_ONCE):
@@ -152,7 +170,6 @@ class Tree:
                 and cutoff == record.cutoff
                 and program.support()[0].within(node.domain).all()
             ):
-                program.solve()
                 return proof
             self._generate(program, Effort.THOROUGH)
 

@@ -6,7 +6,7 @@ from elrp_dsl.routing.exact.labelling.extension import bit_sum, has
 from elrp_dsl.routing.exact.labelling.jit import inlined
 from elrp_dsl.routing.exact.labelling.network import Network
 from elrp_dsl.routing.exact.labelling.prices import Prices
-from elrp_dsl.routing.exact.labelling.profile import ROUNDING, excess
+from elrp_dsl.routing.exact.labelling.profile import LEVEL_TOLERANCE, ROUNDING, excess, time_at
 from elrp_dsl.routing.exact.labelling.store import SEGMENTS, Store
 
 COST_TOLERANCE = 1e-11
@@ -65,20 +65,35 @@ def is_dominated(network: Network, prices: Prices, store: Store, new: int, segme
     cost = label.cost + prices.per_charge * label.charge + COST_TOLERANCE
     progress, top = label.progress + network.time_tolerance, label.top - ROUNDING
     forgotten = ~folded_memory(store, new)
-    entries = store.entries[v]
+    time = label.clock + label.charge + network.time_tolerance
+    time = np.inf if network.limit == np.inf else time
+    free = label.free - LEVEL_TOLERANCE
+    rise = time_at(store.knots, label.first, label.last, label.top + label.spent) - label.charge
+    entries, work = store.entries[v], 0
     while segment >= 0 and store.cheapest[v, segment] <= cost:
-        start = k = store.segment_start[v, segment]
-        end = store.segment_start[v, segment + 1]
-        while k < end and entries[k].cost <= cost:
+        for k in range(store.segment_start[v, segment], store.segment_start[v, segment + 1]):
             entry = entries[k]
-            k += 1
+            if entry.cost > cost:
+                break
+            work += 1
+            # The profiles' outlines rule out most labels without a look at their knots.
+            longer = max(
+                entry.slope * max(0.0, free - entry.free),
+                entry.slope * max(0.0, top - LEVEL_TOLERANCE - entry.free) - rise,
+            )
             if (
-                (entry.memory & forgotten == 0) & (entry.top >= top) & (entry.progress <= progress)
-            ) and _dominates(network, prices, store, entry.id, new, cost - entry.cost):
-                store.counts[0].work += k - start
-                return True
-        store.counts[0].work += k - start
+                (entry.memory & forgotten == 0)
+                & (entry.top >= top)
+                & (entry.progress <= progress)
+                & (entry.time + longer <= time)
+                & (entry.cost + prices.per_charge * longer <= cost)
+            ):
+                work += 8
+                if _dominates(network, prices, store, entry.id, new, cost - entry.cost):
+                    store.counts[0].work += work
+                    return True
         segment -= 1
+    store.counts[0].work += work
     return False
 
 
@@ -93,6 +108,7 @@ def enter(prices: Prices, store: Store, new: int, segment: int) -> None:
         k -= 1
     entry = entries[k]
     entry.cost, entry.progress, entry.top = cost, label.progress, label.top
+    entry.time, entry.free, entry.slope = label.clock + label.charge, label.free, label.slope
     entry.memory, entry.id = folded_memory(store, new), new
     for later in range(segment, SEGMENTS):
         store.segment_start[v, later + 1] += 1

@@ -6,7 +6,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 from elrp_dsl.routing.exact.labelling.jit import inlined
 from elrp_dsl.routing.exact.labelling.network import Network
 from elrp_dsl.routing.exact.labelling.prices import Prices
-from elrp_dsl.routing.exact.labelling.profile import LEVEL_TOLERANCE, recharge, time_at
+from elrp_dsl.routing.exact.labelling.profile import LEVEL_TOLERANCE, outline, recharge, time_at
 from elrp_dsl.routing.exact.labelling.store import SEGMENTS, Store
 from elrp_dsl.routing.exact.master import Floats, Indices
 
@@ -110,3 +110,4 @@ def extend(network: Network, prices: Prices, store: Store, parent: int, v: int, 
         if v:
             store.memory[new, v >> 6] |= 1 << (v & 63)
             label.top = store.knots[old.last, 0] - spent
+    label.free, label.slope = outline(store.knots, label.first, label.last, label.spent)

@@ -70,9 +70,10 @@ def _queue_successors(
             continue
         cost = cost_at(network, prices, store, a, v) + prices.per_charge * charge
         if cost < np.inf:
-            # Segment by segment, and cheapest first: dominating labels then tend to come first.
+            # By segment, then node, then cost: dominating labels then tend to come first.
             within = 0.5 + 0.49 * cost / (1.0 + abs(cost))
-            push(store, max(segment, segment_of(network, progress)) + within, a, v)
+            cell = max(segment, segment_of(network, progress)) * len(store.entries) + v
+            push(store, cell + within, a, v)
 
 
 @kernel
@@ -86,7 +87,7 @@ def grow(
         if counts.work > budget:
             return PAUSED
         parent, v = np.int64(store.queue[0].parent), np.int64(store.queue[0].node)
-        segment, new = int(store.queue[0].rank), counts.labels
+        segment, new = int(store.queue[0].rank) // len(store.entries), counts.labels
         old = store.labels[max(parent, 0)]
         knots = 2 * (old.last - old.first + network.curve_start[v + 1] - network.curve_start[v] + 2)
         if (

@@ -69,15 +69,26 @@ def complete(
     room = network.span * (1 + 1e-9) - progress
     top = 1.0 + network.energy[label.node, v] - label.top - LEVEL_TOLERANCE
     memory = store.memory[a, 0] if store.memory.shape[1] == 1 else 0
+    time = network.limit - label.clock - network.time[label.node, v] - charge
+    missing = 1.0 - max(0.0, label.free - network.energy[label.node, v]) - LEVEL_TOLERANCE
     entries, segment = other.entries[v], segment_of(network, room)
     best, work = -1, 1
     while segment >= 0 and base + other.cheapest[v, segment] < below:
-        k, end = other.segment_start[v, segment], other.segment_start[v, segment + 1]
-        while k < end and base + entries[k].cost < below:
+        for k in range(other.segment_start[v, segment], other.segment_start[v, segment + 1]):
             entry = entries[k]
-            k += 1
+            if base + entry.cost >= below:
+                break
             work += 1
-            if (entry.memory & memory == 0) & (entry.top >= top) & (entry.progress <= room):
+            # One side or the other must charge for the energy that neither has to spare.
+            longer = min(label.slope, entry.slope) * max(0.0, missing - entry.free)
+            if (
+                (entry.memory & memory == 0)
+                & (entry.top >= top)
+                & (entry.progress <= room)
+                & (entry.time + longer <= time)
+                & (base + entry.cost + prices.per_charge * longer < below)
+            ):
+                work += 8
                 cost = _route_cost(network, prices, store, a, other, entry.id, below)
                 if cost < below:
                     below, best = cost, entry.id

@@ -12,6 +12,8 @@ from elrp_dsl.routing.exact.master import Floats
 
 LEVEL_TOLERANCE = 1e-9
 ROUNDING = 1e-12
+STEEP = 1e30
+"""The slope of a profile that is level to its end."""
 
 
 @inlined
@@ -72,6 +74,20 @@ def recharge(
     for rest in range(c, high + 1):
         end = _append(knots, to, end, curves[rest, 0], curves[rest, 1] + least)
     return end
+
+
+@inlined
+def outline(knots: Floats, first: int, last: int, spent: float) -> tuple[float, float]:
+    """The level up to which a profile is flat, and its least slope from there on."""
+    free, slope = 0.0, STEEP
+    for k in range(first + 1, last + 1):
+        if knots[k, 0] > spent:
+            rise = knots[k, 1] - knots[k - 1, 1]
+            if slope == STEEP and rise <= ROUNDING * knots[last, 1]:
+                free = knots[k, 0] - spent
+            else:
+                slope = min(slope, max(0.0, rise) / (knots[k, 0] - knots[k - 1, 0]))
+    return free, slope
 
 
 @inlined

@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 
 from elrp_dsl.routing.exact.labelling.network import Network
 from elrp_dsl.routing.exact.labelling.prices import Prices
+from elrp_dsl.routing.exact.labelling.profile import STEEP
 from elrp_dsl.routing.exact.master import Floats, Indices
 
 SEGMENTS = 40
@@ -21,6 +22,8 @@ LABEL = np.dtype(
         ("progress", "f8"),  # time or customers, up to the middle of this visit
         ("spent", "f8"),
         ("top", "f8"),  # highest level that the profile reaches
+        ("free", "f8"),  # highest level that the least charging time gives
+        ("slope", "f8"),  # least slope of the profile above that level
         ("signature", "i8"),
         ("first", "i8"),
         ("last", "i8"),
@@ -31,7 +34,8 @@ LABEL = np.dtype(
     ]
 )
 ENTRY = np.dtype(
-    [("cost", "f8"), ("progress", "f8"), ("top", "f8"), ("memory", "i8"), ("id", "i8")]
+    [(name, "f8") for name in ("cost", "progress", "top", "time", "free", "slope")]
+    + [("memory", "i8"), ("id", "i8")]
 )
 CANDIDATE = np.dtype([("rank", "f8"), ("parent", "i4"), ("node", "i4")])
 COUNTS = np.dtype([(name, "i8") for name in ("labels", "knots", "queued", "work", "cut_short")])
@@ -79,7 +83,8 @@ def new_store(network: Network, prices: Prices, slots: int = 1) -> Store:
         cheapest=np.full((size, SEGMENTS), np.inf),
         slots=np.full(slots, -1, np.int64),
     )
-    store.knots[1, 0] = store.labels["top"][0] = 1.0
+    store.knots[1, 0] = store.labels["top"][0] = store.labels["free"][0] = 1.0
+    store.labels["slope"][0] = STEEP
     store.labels["last"][0] = 1
     store.counts["knots"] = 2
     store.queue[0] = (0.0, -1, 0)

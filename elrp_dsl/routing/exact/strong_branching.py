@@ -1,0 +1,84 @@
+"""Choosing a split by trying several: first on the routes at hand, then with quick pricing."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from elrp_dsl.routing.exact.branching import Split, child
+from elrp_dsl.routing.exact.clock import Clock
+from elrp_dsl.routing.exact.generation import KEPT_COLUMNS, Generation
+from elrp_dsl.routing.exact.master import Floats
+from elrp_dsl.routing.exact.node import Node
+from elrp_dsl.routing.exact.pricer import Effort, Pricer
+from elrp_dsl.routing.exact.program import Program
+
+WORK_PER_FINALIST = 2e7
+MOST_FINALISTS = 5
+"""The dearer a node's exact pricing, the more splits are tried with quick pricing."""
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    split: Split
+    gains: Floats
+    """Estimated for each side, as shares of the node's gap."""
+    children: list[Node] | None = None
+
+    @property
+    def score(self) -> float:
+        return float(np.maximum(self.gains, 0.01).prod())
+
+
+@dataclass(frozen=True, eq=False)
+class StrongBranching:
+    program: Program
+    pricer: Pricer
+    clock: Clock
+    incumbent: float
+
+    def choose(self, splits: list[Split], least_score: float = 0.0) -> list[Node] | None:
+        """The children of the best split, unless it scores too little."""
+        node = self.program.node
+        node.start = self.program.snapshot()
+        trials = sorted(map(self._probe, splits), key=lambda trial: -trial.score)
+        finalists = min(MOST_FINALISTS, int(node.work / WORK_PER_FINALIST))
+        best = trials[0]
+        if finalists > 1 and best.score >= least_score:
+            best = self._price(best.split)
+            for trial in trials[1:finalists]:
+                # More routes can only lower a probe's estimate.
+                if trial.score > max(best.score, least_score):
+                    best = max(best, self._price(trial.split), key=lambda trial: trial.score)
+        if best.score < least_score:
+            return None
+        if best.children is not None:
+            return best.children
+        return [new for new in self._children(best.split) if new is not None]
+
+    def _children(self, split: Split) -> list[Node | None]:
+        model, node = self.program.model, self.program.node
+        return [child(model, node, split.target, *side) for side in split.sides()]
+
+    def _gains(self, objectives: list[float]) -> Floats:
+        objective = self.program.solution.objective
+        gap = min(self.incumbent - objective, 0.1 * abs(objective) + 1)
+        return np.minimum(1.0, (np.array(objectives) - objective) / max(gap, 1e-9))
+
+    def _probe(self, split: Split) -> Trial:
+        program, sides = self.program, split.sides()
+        if isinstance(split.target, int):
+            lower, upper = (side[split.target] for side in program.model.statics(program.node.box))
+            sides = [(max(low, lower), min(high, upper)) for low, high in sides]
+        return Trial(split, self._gains(program.probe(split.target, sides)))
+
+    def _price(self, split: Split) -> Trial:
+        children = self._children(split)
+        gains = self._gains([np.inf if new is None else self._estimate(new) for new in children])
+        return Trial(split, gains, [new for new in children if new is not None])
+
+    def _estimate(self, node: Node) -> float:
+        program = Program(self.program.model, node, self.clock)
+        Generation(program, self.pricer, self.incumbent, lambda: None, Effort.QUICK).run()
+        program.trim(KEPT_COLUMNS, rows=False)
+        node.start = program.snapshot()
+        return program.solution.objective

@@ -101,10 +101,21 @@ def parse_json(text: str, source: str) -> Any:
         _check_tokens(text)
         return json.loads(text)
     except json.JSONDecodeError as error:
-        cause = error.msg.removesuffix(" at").removesuffix(" starting")
-        raise InputError(
-            f"{source}:{error.lineno}:{error.colno}: invalid JSON: {cause[0].lower()}{cause[1:]}"
-        ) from None
+        place = f"{source}:{error.lineno}:{error.colno}"
+        raise InputError(f"{place}: invalid JSON: {_cause(error)}") from None
+
+
+def _cause(error: json.JSONDecodeError) -> str:
+    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
+    if error.msg.startswith(("Expecting", "Extra")):
+        if after.startswith(("//", "/*", "#")):
+            return "comments are not allowed"
+        if after.startswith("```"):
+            return "remove the Markdown fence around it"
+        if after.startswith(("]", "}")) and before.endswith(","):
+            return "a comma comes before the closing bracket"
+    cause = error.msg.removesuffix(" at").removesuffix(" starting")
+    return cause[0].lower() + cause[1:]
 
 
 def _check_tokens(text: str) -> None:

@@ -45,8 +45,8 @@ def plan_from_json(data: object, source: str = "plan") -> Plan:
     if not isinstance(data, dict):
         raise InputError(f"{source}: a plan must be a JSON object", _SHAPE)
     version = data.get("version", PLAN_VERSION)
-    if type(version) is not int or version < 1:
-        raise InputError(f'{source}: "version" must be 1 or more, not {_shown(version)}')
+    if type(version) not in (int, float) or version < 1:
+        raise InputError(f'{source}: "version" must be a number from 1 up, not {_shown(version)}')
     if version > PLAN_VERSION:
         raise InputError(
             f"{source}: the plan has version {version}, but this elrpc reads up to {PLAN_VERSION}",

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 
 from elrp_dsl.problem.curve import ChargingCurve
 from elrp_dsl.problem.instance import Instance, Node
+from elrp_dsl.problem.paths.schedules import departure_levels
 from elrp_dsl.problem.recharge_paths import recharge_paths
 from tests.problem.brute_force import charging_time, optimum
 from tests.problem.samples import CASES, case, random_instance
@@ -125,3 +126,12 @@ def test_routes_are_not_cut_at_the_depot_when_the_fleet_is_limited(shared):
     assert recharge_paths(instance).paths == recharge_paths(instance, via_depot=False).paths
     free = replace(instance, max_routes=None)
     assert set(recharge_paths(free).paths) < set(recharge_paths(free, via_depot=False).paths)
+
+
+def test_every_local_minimum_is_a_departure_level_when_curves_cross():
+    # Against a steady 2 per unit, this curve is cheaper from 0 to 3 and from 5 to 8.
+    uneven = ChargingCurve((0, 3, 5, 8, 10), (0, 3, 9, 12, 18))
+    steady = ChargingCurve((0, 10), (0, 20))
+    assert departure_levels(uneven, steady, energy=1, battery=10) == [3, 8]
+    assert departure_levels(uneven, steady, energy=4, battery=10) == [4, 8]
+    assert departure_levels(steady, steady, energy=4, battery=10) == [4]

@@ -1,0 +1,154 @@
+"""`elrpc instance`: look at instances, and make new ones."""
+
+from __future__ import annotations
+
+import json
+import sys
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from elrp_dsl.cli.options import Candidates, InstanceArgument, Json, Settings, parse_settings
+from elrp_dsl.errors import InputError
+
+if TYPE_CHECKING:
+    from elrp_dsl.problem.instance import Instance
+
+app = typer.Typer(help="Show, extend or generate an instance.", no_args_is_help=True)
+
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Write here, not to standard output."),
+]
+
+
+class Layout(StrEnum):
+    UNIFORM = "uniform"
+    CLUSTERED = "clustered"
+    MIXED = "mixed"
+
+
+class Siting(StrEnum):
+    RANDOM = "random"
+    MEDIAN = "median"
+
+
+@app.command()
+def show(
+    file: InstanceArgument,
+    candidates: Candidates = None,
+    settings: Settings = None,
+    as_json: Json = False,
+) -> None:
+    """Print an instance's size, limits, stations and curves."""
+    from elrp_dsl.problem.candidates import add_candidates
+    from elrp_dsl.problem.summary import instance_to_json
+
+    instance = _read(file)
+    if candidates is not None:
+        instance = add_candidates(instance, candidates)
+    instance = _settled(instance, settings)
+    print(json.dumps(instance_to_json(instance)) if as_json else _description(instance))
+
+
+@app.command()
+def extend(
+    file: InstanceArgument,
+    seed: Annotated[
+        int | None, typer.Option(min=0, help="Chooses the customers; 0 if not given.")
+    ] = None,
+    count: Annotated[
+        int | None, typer.Option(min=0, help="Sites to add; as many as it has if not given.")
+    ] = None,
+    candidates: Candidates = None,
+    settings: Settings = None,
+    output: Output = None,
+) -> None:
+    """Add candidate sites of the slowest type at customers. The station limit stays."""
+    from elrp_dsl.problem.candidates import add_candidates, add_random_candidates
+
+    if candidates is None:
+        instance = add_random_candidates(_read(file), seed or 0, count)
+    elif seed is None and count is None:
+        instance = add_candidates(_read(file), candidates)
+    else:
+        raise InputError("--candidates names the sites, so --seed and --count do not apply")
+    _write(_settled(instance, settings), output)
+
+
+@app.command()
+def generate(
+    customers: Annotated[int, typer.Option(help="How many customers.")] = 10,
+    stations: Annotated[int, typer.Option(help="How many stations.")] = 2,
+    seed: Annotated[int, typer.Option(min=0, help="The same seed gives the same file.")] = 0,
+    layout: Annotated[Layout, typer.Option(help="How customers are spread.")] = Layout.UNIFORM,
+    siting: Annotated[Siting, typer.Option(help="How stations are placed.")] = Siting.RANDOM,
+    name: Annotated[str | None, typer.Option(help="The instance's name.")] = None,
+    settings: Settings = None,
+    output: Output = None,
+) -> None:
+    """Make a random instance like those of Montoya et al., with every customer in reach."""
+    from elrp_dsl.problem.generator import generate_instance
+
+    instance = generate_instance(customers, stations, seed, layout, siting, name)
+    _write(_settled(instance, settings), output)
+
+
+def _read(file: Path) -> Instance:
+    from elrp_dsl.problem.vrprep import read_instance
+
+    instance = read_instance(file)
+    for note in instance.notes:
+        print(f"note: {note}", file=sys.stderr)
+    return instance
+
+
+def _settled(instance: Instance, settings: list[str] | None) -> Instance:
+    from elrp_dsl.problem.settings import SETTABLE, apply_settings
+
+    values = parse_settings(settings)
+    for name in values:
+        if name not in SETTABLE:
+            raise InputError(
+                f"an instance has no setting {name!r}", f"set one of {', '.join(SETTABLE)}"
+            )
+    return apply_settings(instance, values)
+
+
+def _write(instance: Instance, output: Path | None) -> None:
+    from elrp_dsl.problem.vrprep_writer import instance_to_xml, write_instance
+
+    if output is None:
+        typer.echo(instance_to_xml(instance).encode(), nl=False)
+    else:
+        write_instance(instance, output)
+        print(f"wrote {output}: {_headline(instance)}", file=sys.stderr)
+
+
+def _headline(instance: Instance) -> str:
+    sizes = (len(instance.customers), "customer"), (len(instance.stations), "candidate site")
+    return ", ".join([instance.name, *(f"{n} {word}{'s' * (n != 1)}" for n, word in sizes)])
+
+
+def _description(instance: Instance) -> str:
+    duration = "none" if instance.max_duration == float("inf") else f"{instance.max_duration:.10g}"
+    rows = [
+        ("Q", f"{instance.battery:.10g}"),
+        ("T", duration),
+        ("max_stations", str(instance.max_stations)),
+        ("max_routes", "none" if instance.max_routes is None else str(instance.max_routes)),
+        ("depot", f"node {instance.depot.id}"),
+    ]
+    if travel := instance.travel:
+        rule = f"{travel.metric}, speed {travel.speed:g}, consumption {travel.consumption:g}"
+        rows.append(("travel", rule))
+    for name, curve in instance.curves.items():
+        sites = ", ".join(str(s.id) for s in instance.stations if s.charger == name)
+        points = zip(curve.levels[1:], curve.times[1:], strict=True)
+        shape = ", ".join(f"{level:g} after {time:g}" for level, time in points)
+        rows.append((name, f"sites {sites}" if sites else "no sites"))
+        rows.append(("", shape if curve.is_convex else f"{shape} (speeds up as it fills)"))
+    width = max(len(label) for label, _ in rows)
+    return "\n".join([_headline(instance), *(f"  {k:{width}}  {v}" for k, v in rows)])

@@ -1,0 +1,31 @@
+"""An instance as plain data, without its matrices."""
+
+import math
+from dataclasses import asdict
+from typing import Any
+
+from elrp_dsl.problem.instance import Instance, Node
+
+
+def instance_to_json(instance: Instance) -> dict[str, Any]:
+    """A limit that does not exist is None."""
+    return {
+        "name": instance.name,
+        "Q": instance.battery,
+        "T": instance.max_duration if math.isfinite(instance.max_duration) else None,
+        "max_stations": instance.max_stations,
+        "max_routes": instance.max_routes,
+        "travel": asdict(instance.travel) if instance.travel else None,
+        "depot": _place(instance.depot),
+        "customers": [_place(node) | {"service": node.service} for node in instance.customers],
+        "stations": [_place(node) | {"charger": node.charger} for node in instance.stations],
+        "curves": {
+            name: {"levels": list(c.levels), "times": list(c.times), "convex": c.is_convex}
+            for name, c in instance.curves.items()
+        },
+        "notes": list(instance.notes),
+    }
+
+
+def _place(node: Node) -> dict[str, Any]:
+    return {"id": node.id, "x": node.x, "y": node.y}

@@ -1,6 +1,7 @@
 """Typesets a spec as a paper would, in LaTeX, Markdown or HTML."""
 
 from elrp_dsl.compare.typeset import html, latex, markdown
+from elrp_dsl.compare.typeset.changes import changes
 from elrp_dsl.compare.typeset.equations import equation
 from elrp_dsl.compare.typeset.escaping import escape_html, escape_latex, escape_markdown
 from elrp_dsl.compare.typeset.html import STYLE, equation_html
@@ -43,7 +44,7 @@ def render(
     if width is not None and not _WIDTHS[0] <= width <= _WIDTHS[1]:
         remedy = "give {} to {} em: the text width divided by the font size".format(*_WIDTHS)
         raise InputError(f"a width of {width:g} em is out of range", remedy)
-    document = outline(spec)
+    document = outline(spec) if against is None else changes(spec, against)
     return _WRITERS[format](document, fragment=fragment, room=width)
 
 

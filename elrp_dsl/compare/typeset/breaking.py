@@ -12,6 +12,8 @@ INDENT = 2.0
 _LINE_COST = 10
 _WIDEST_LIMITS = 14.0
 _NARROWEST = 4.0
+_OPERATOR = 1.6
+_MOST_STACKED = 3
 _LAST_RESORT = x.Break(40)
 
 
@@ -59,7 +61,7 @@ def _fitted(node: Maths, room: float, depth: int) -> list[Maths]:
     result: list[Maths] = []
     run = 0.0
     for token in x.tokens(node):
-        for item in _shrink(token, room, depth):
+        for item in _shrink(token, room - _OPERATOR * bool(result), depth):
             size = width(item, depth)
             if run and run + size > room:
                 result.append(_LAST_RESORT)
@@ -76,15 +78,19 @@ def _shrink(node: Maths, room: float, depth: int) -> list[Maths]:
     if width(node, depth) <= room:
         return [node]
     match node:
-        case x.Name(text) | x.Text(text):
-            return [replace(node, text=part) for part in _split(text, room, depth)]
+        case x.Name() | x.Text():
+            return _split(node, room, depth)
         case x.Scripts(base, sub, sup):
-            *head, last = _shrink(base, room / 2, depth)
+            scripts = width(node, depth) - width(base, depth)
+            *head, last = _shrink(base, max(room / 2, room - scripts), depth)
             left = room - width(last, depth) - 0.1
             sub, sup = (script and _stacked(script, left, depth + 1) for script in (sub, sup))
             return [*head, x.Scripts(last, sub, sup)]
         case x.Accent(base, mark):
             return [x.Accent(part, mark) for part in _shrink(base, room - 0.1, depth)]
+        case x.Fraction(above, below) if width(node, depth) > _MOST_STACKED * room:
+            slashed = x.row(x.bracketed(above), x.Sign("/"), x.Break(), x.bracketed(below))
+            return _fitted(x.bracketed(slashed), room, depth)
         case x.Fraction(above, below):
             return [x.Fraction(*(_stacked(part, room - 0.3, depth) for part in (above, below)))]
         case x.Root(body):
@@ -107,13 +113,14 @@ def _stacked(node: Maths, room: float, depth: int) -> Maths:
     return x.Stack(tuple(found))
 
 
-def _split(text: str, room: float, depth: int) -> list[str]:
-    parts, used = [""], 0.0
-    for cluster in clusters(text):
-        size = width(x.Text(cluster), depth)
-        if parts[-1] and used + size > room:
-            parts.append("")
-            used = 0
-        parts[-1] += cluster
-        used += size
-    return parts
+def _split(word: x.Name | x.Text, room: float, depth: int) -> list[Maths]:
+    parts = [replace(word, text="")]
+    for cluster in clusters(word.text):
+        longer = replace(word, text=parts[-1].text + cluster)
+        if parts[-1].text and width(longer, depth) > room:
+            head, mark, tail = parts[-1].text.rpartition("_")
+            kept, moved = (head + mark, tail) if head else (parts[-1].text, "")
+            parts[-1:] = replace(word, text=kept), replace(word, text=moved + cluster)
+        else:
+            parts[-1] = longer
+    return [*parts]

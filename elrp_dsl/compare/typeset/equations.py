@@ -4,7 +4,6 @@ from dataclasses import dataclass, fields, replace
 
 from elrp_dsl.compare.typeset import maths as x
 from elrp_dsl.compare.typeset.expressions import (
-    AND,
     RELATIONS,
     Scope,
     collection,
@@ -48,19 +47,20 @@ def nodes_of(statement: m.Statement) -> list[t.Node]:
 
 def equation(statement: m.Statement, notation: Notation) -> Equation:
     written = frozenset(n.name for n in nodes_of(statement) if isinstance(n, t.Bind))
-    scope, clauses = Scope(notation, written), []
+    scope = Scope(notation, written)
+    members: list[Maths] = []
+    tests: list[Maths] = []
     if isinstance(statement, m.Constraint) and statement.subset:
         name, ground = statement.subset
         scope = scope.bind(name)
-        subset, within = scope.bound[name].maths, collection(ground, scope).maths
-        nonempty = x.row(x.Sign("∅"), x.relation("≠", 4), subset)
-        clauses.append(x.row(nonempty, x.relation("⊆", 4), within))
-    if statement.domain.binders or statement.domain.condition:
-        over = ranging(statement.domain, scope)
-        scope = over.scope
-        clauses = [replace(over, members=[*clauses, *over.members]).clause()]
-    subject, predicate = _sides(statement, scope)
-    return Equation(statement, subject, predicate, x.joined(clauses, AND) if clauses else None)
+        subset = scope.bound[name].maths
+        members.append(x.row(subset, x.relation("⊆", 4), collection(ground, scope).maths))
+        tests.append(x.row(subset, x.relation("≠", 4), x.Sign("∅")))
+    own = ranging(statement.domain, scope)
+    over = replace(own, members=members + own.members, tests=tests + own.tests)
+    return Equation(
+        statement, *_sides(statement, over.scope), over.clause() if over.members else None
+    )
 
 
 def _sides(statement: m.Statement, scope: Scope) -> tuple[Maths, Maths]:

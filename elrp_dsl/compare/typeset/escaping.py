@@ -68,7 +68,7 @@ def latex_character(cluster: str) -> str:
         return _LATEX[cluster]
     if cluster.isascii():
         return cluster
-    base, *marks = unicodedata.normalize("NFD", cluster)
+    base, *marks = list(unicodedata.normalize("NFD", cluster))
     if base.isascii() and base.isalpha() and all(mark in _TEXT_ACCENTS for mark in marks):
         for mark in marks:
             base = f"\\{_TEXT_ACCENTS[mark]}{{{base}}}"

@@ -28,6 +28,8 @@ class Scope:
     """Every index that the statement binds."""
     bound: Mapping[str, Piece] = field(default_factory=dict)
     outer: tuple[Symbol, ...] = ()
+    stated: tuple[Maths, ...] = ()
+    """The memberships that the binders around have stated."""
     small: bool = False
     """Whether this is a subscript, where nothing may be tall."""
 
@@ -133,10 +135,18 @@ def ranging(domain: t.Domain, scope: Scope) -> Ranging:
         if isinstance(binder.collection, t.Keys):
             name = binder.collection.name
             own, inner = scope.notation.definitions[name].domain, scope.inside(name, key)
-            members += [_member(_pattern(b, inner), b.collection, inner) for b in own.binders]
+            fresh = [scope.bound[b.name] for b in binder.pattern if isinstance(b, t.Bind)]
+            for factor in own.binders:
+                places = _pattern(factor, inner)
+                member = _member(places, factor.collection, inner)
+                if any(place in fresh for place in places):
+                    members.append(member)
+                elif member not in scope.stated:
+                    tests.append(member)
             tests += _tests(own.condition, inner)
         else:
             members.append(_member(key, binder.collection, replace(before, outer=scope.outer)))
+    scope = replace(scope, stated=(*scope.stated, *members))
     return Ranging(members, tests + _tests(domain.condition, scope), scope)
 
 

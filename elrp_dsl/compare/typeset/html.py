@@ -9,12 +9,13 @@ STYLE = """\
 .elrp-maths { display: flex; flex-wrap: wrap; align-items: baseline; gap: .15em 1.5em;
   min-width: 0; padding: .3em 0; overflow-x: auto; overflow-y: hidden; }
 .elrp-for { margin-left: auto; text-align: right; }
-.elrp-run { display: inline-block; }
+.elrp-run { display: inline-block; baseline-source: first; }
 .elrp math, .elrp-maths math { padding: .12em 0; font-family: "Latin Modern Math",
   "STIX Two Math", "Cambria Math", math; }
 .elrp-word { font-style: italic; font-family: "Latin Modern Roman", "STIX Two Text", Cambria, serif;
   padding-right: .08em; }
-.elrp-prime { font-feature-settings: "ssty"; }
+.elrp-accented { padding-top: .09em; }
+.elrp-over { border-top: .05em solid; padding-top: .12em; }
 .elrp-under { border-bottom: .05em solid; padding-bottom: .1em; }
 .elrp-stack > mtr > mtd { padding: .1em 0; }
 .elrp-cases > mtr > mtd { padding: .2em .8em .2em .1em; text-align: left;
@@ -28,17 +29,17 @@ _DOCUMENT_STYLE = """\
 .elrp h2 { font-size: 1.15em; margin: 1.6em 0 .5em; }
 .elrp h3 { font: inherit; font-style: italic; margin: .4em 0 .2em; padding-top: .4em;
   border-top: 1px solid #8888; }
-.elrp-entry { display: grid; grid-template-columns: 7em minmax(0, 3fr) minmax(0, 2fr);
+.elrp-entry { display: grid; grid-template-columns: 8em minmax(0, 3fr) minmax(0, 2fr);
   gap: 0 1em; align-items: baseline; }
 .elrp-entry .elrp-maths { padding: .1em 0; }
 .elrp-row { display: flex; gap: 1em; align-items: baseline; break-inside: avoid; }
 .elrp-row > .elrp-maths { flex: 1; }
 .elrp-lead { flex: none; width: 1.9em; text-align: right; }
-.elrp-number { flex: none; min-width: 3.4em; text-align: right; align-self: last baseline; }
+.elrp-number { flex: none; min-width: 3.4em; text-align: right; }
 .elrp-row:target { background: #fd03; }
 .elrp a { color: inherit; text-decoration: none; }
 @media (max-width: 34em) {
-  .elrp-entry { grid-template-columns: 5.5em minmax(0, 1fr); }
+  .elrp-entry { grid-template-columns: 7em minmax(0, 1fr); }
   .elrp-entry > :last-child { grid-column: 2; }
   .elrp-row { flex-wrap: wrap; gap: 0 .5em; }
   .elrp-lead { width: 100%; text-align: left; }
@@ -87,13 +88,13 @@ def _block(block: Block, document: Document) -> str:
             led = any(lead for lead, _ in rows)
             return "\n".join(_row(lead if led else None, row, document) for lead, row in rows)
         case Note(text, about):
-            return f"<p>{_link(about, document) + ' ' if about else ''}{escape_html(text)}</p>"
+            return f"<p>{_link(about, document) + ': ' if about else ''}{escape_html(text)}</p>"
 
 
 def _entry(entry: Entry) -> str:
     symbol, within = (
-        f'<span class="elrp-maths"><span>{wrapping(part)}</span></span>'
-        for part in (entry.symbol, entry.range)
+        f'<span class="elrp-maths"><span>{wrapping(part, widest)}</span></span>'
+        for part, widest in ((entry.symbol, 7), (entry.range, 14))
     )
     meaning = f"<span>{escape_html(entry.meaning)}</span>"
     return (

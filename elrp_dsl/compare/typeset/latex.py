@@ -1,6 +1,7 @@
 """Writes LaTeX that pdflatex sets within the margins."""
 
 import re
+import textwrap
 from collections.abc import Iterator
 
 from elrp_dsl.compare.typeset import maths as x
@@ -21,31 +22,33 @@ _PACKAGES = "mathtools, amssymb, booktabs, longtable, graphicx"
 _LEADS = {"min": r"\min\quad ", "max": r"\max\quad ", "s.t.": r"\text{s.t.}\quad ", "": ""}
 _LEAD_WIDTH = 3.0
 _GAP = 1.0
+_KEPT_TOGETHER = 6
 # A row of a table cannot break across pages.
-_LONGEST_CELL = 400
+_LONGEST_CELL = 300
 _TEX = Tex()
 
 
 def write(document: Document, *, fragment: bool, room: float | None = None) -> str:
     room = room or (FRAGMENT_WIDTH if fragment else PAGE_WIDTH)
-    heading = "paragraph" if fragment else "subsection"
+    heading = "subsubsection" if fragment else "subsection"
     parts = []
     for title, blocks in document.sections.items():
-        parts.append(rf"\{heading}*{{{title}}}" + r"\leavevmode" * fragment)
+        parts.append("\n" + rf"\{heading}*{{{title}}}")
         parts += [_block(block, document, room) for block in blocks]
-    body = "\n".join([r"\begingroup", r"\allowdisplaybreaks", "", *parts, r"\endgroup"])
+    body = "\n".join([r"\begingroup", r"\allowdisplaybreaks\raggedright", *parts, r"\endgroup"])
     if fragment:
         return f"% Needs \\usepackage{{{_PACKAGES}}}, and a text width of {room:g}em.\n{body}\n"
     paper = "a4paper" if room <= 54 else f"paperwidth={room * 10 + 100:g}pt, paperheight=297mm"
+    page = f"{paper}, textwidth={room * 10:g}pt, vmargin=22mm, hcentering"
     return "\n".join(
         [
             r"\documentclass{article}",
-            rf"\usepackage[{paper}, textwidth={room * 10:g}pt, vmargin=22mm, hcentering]{{geometry}}",
+            rf"\usepackage[{page}]{{geometry}}",
             r"\usepackage[T1]{fontenc}",
             r"\usepackage{lmodern}",
             rf"\usepackage{{{_PACKAGES}}}",
             r"\begin{document}",
-            rf"\section*{{\raggedright {escape_latex(document.title)}}}",
+            rf"\section*{{\raggedright {_wrapped(escape_latex(document.title))}}}",
             body,
             "\\end{document}\n",
         ]
@@ -59,8 +62,8 @@ def _block(block: Block, document: Document, room: float) -> str:
         case Display():
             return _display(block, document, room)
         case Note(text, about):
-            number = rf"\eqref{{{_label(about, document)}}} " if about else ""
-            return rf"{{\raggedright\noindent {number}{_wrapped(escape_latex(text))}\par}}"
+            number = rf"\eqref{{{_label(about, document)}}}: " if about else ""
+            return f"\n{number}{_wrapped(escape_latex(text))}"
 
 
 def _table(table: Table, room: float) -> Iterator[str]:
@@ -81,10 +84,8 @@ def _table(table: Table, room: float) -> Iterator[str]:
 
 def _entry(entry: Entry, symbols: float, ranges: float) -> Iterator[str]:
     left, right = _cell(entry.symbol, symbols), _cell(entry.range, ranges)
-    for part in re.findall(
-        rf"(?s).{{1,{_LONGEST_CELL}}}(?:\s|$)|.{{{_LONGEST_CELL}}}", entry.meaning
-    ):
-        yield rf"{left} & \raggedright {escape_latex(part.strip())} & {right} \tabularnewline"
+    for part in textwrap.wrap(entry.meaning, _LONGEST_CELL, break_on_hyphens=False) or [""]:
+        yield rf"{left} & \raggedright {escape_latex(part)} & {right} \tabularnewline"
         left = right = ""
 
 
@@ -106,13 +107,18 @@ def _display(display: Display, document: Document, room: float) -> str:
     room -= _GAP + _LEAD_WIDTH * any(lead for lead, _ in display.rows)
     rows = []
     for lead, equation in display.rows:
-        text = " \\notag \\\\*\n  ".join(_rows(equation, room))
+        parts = _rows(equation, room)
+        end = r"\\*" if len(parts) <= _KEPT_TOGETHER else r"\\"
+        text = f" \\notag {end}\n  ".join(parts)
         rows.append(f"  {_LEADS[lead]}{text} {_number(equation, document)}")
     return "\\begin{flalign}\n" + " \\\\\n".join(rows) + "\n\\end{flalign}"
 
 
 def _rows(equation: Equation, room: float) -> list[str]:
-    """The quantifier takes no width, so that a long one narrows no other equation."""
+    """The quantifier takes no width, so that a long one narrows no other equation.
+
+    The space after it makes amsmath keep the number clear of it.
+    """
     body, over = lines(equation.body, room), equation.quantifier
     left = [_line(body[0], room), *(rf"\qquad {_line(b, room - INDENT, '{}')}" for b in body[1:])]
     right = [""] * len(left)
@@ -123,7 +129,8 @@ def _rows(equation: Equation, room: float) -> list[str]:
             right += [_line(line, room) for line in lines(over, room, indent=0)]
             left += [""] * (len(right) - len(left))
     return [
-        f"& {a} &" + (rf" \mathllap{{{b}}}" if b else "") for a, b in zip(left, right, strict=True)
+        f"& {a} &" + (rf" \mathllap{{{b}}}\;" if b else "")
+        for a, b in zip(left, right, strict=True)
     ]
 
 
@@ -144,7 +151,8 @@ def _wrapped(text: str) -> str:
 def _number(equation: Equation, document: Document) -> str:
     if equation.number is None:
         return r"\notag"
-    tag = "" if document.numbered_in_order else rf"\tag{{{escape_latex(equation.number)}}} "
+    number = equation.number.replace("–", "--")
+    tag = "" if document.numbered_in_order else rf"\tag{{{number}}} "
     return rf"{tag}\label{{{_label(equation, document)}}}"
 
 

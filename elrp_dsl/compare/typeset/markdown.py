@@ -46,7 +46,7 @@ def _block(block: Block, room: float) -> Iterator[str]:
                 body = " \\\\\n".join(chunk)
                 yield f"```math\n\\begin{{aligned}}\n{body}\n\\end{{aligned}}\n```"
         case Note(text, about):
-            yield (f"({about.number}) " if about else "") + escape_markdown(text)
+            yield (f"({about.number}): " if about else "") + escape_markdown(text)
 
 
 def _inline(node: Maths) -> str:

@@ -8,14 +8,15 @@ from elrp_dsl.compare.typeset.maths import Maths
 from elrp_dsl.compare.typeset.widths import width
 
 _WIDEST_UNBROKEN = 26.0
-_NEVER_BROKEN = 9.0
+_NEVER_BROKEN = 7.0
 _SIZES = ('stretchy="false"', 'minsize="1.8em" maxsize="1.8em"', 'minsize="3em" maxsize="3em"')
+_RULES = {"underline": "elrp-under", "bar": "elrp-over"}
 _SPACING = {"relation": (0.28, 0.28), "operator": (0.22, 0.22), "comma": (0, 0.17)}
 
 
-def wrapping(node: Maths) -> str:
+def wrapping(node: Maths, widest: float = _WIDEST_UNBROKEN) -> str:
     """Browsers do not break MathML, so each run is its own element, nested by cost of breaking."""
-    tokens = fitted(node, _WIDEST_UNBROKEN)
+    tokens = fitted(node, widest)
     return _runs(tokens) if tokens else ""
 
 
@@ -43,9 +44,6 @@ def _write(node: Maths, small: bool) -> str:
         case x.Text(text):
             tag = "mn" if text.replace(".", "").isdigit() else "mtext"
             return f"<{tag}>{escape_html(text)}</{tag}>"
-        case x.Sign("′"):
-            # Maths fonts draw the prime already raised, and a superscript would raise it again.
-            return '<mo class="elrp-prime" lspace="0" rspace="0">′</mo>'
         case x.Sign(char, role, size):
             left, right = (0, 0) if small else _SPACING.get(role, (0, 0))
             fixed = _SIZES[0 if small else size]
@@ -58,16 +56,23 @@ def _write(node: Maths, small: bool) -> str:
             return (
                 f"<mrow>{''.join(_write(item, small) for item in x.tokens(x.row(*items)))}</mrow>"
             )
+        case x.Scripts(base, sub, x.Row((x.Sign("′"), *_) as above)):
+            # Fonts draw the prime already raised, and a superscript would raise it again.
+            rest = [item for item in above if item != x.Sign("′")]
+            primes = f"<mtext>{'′' * (len(above) - len(rest))}</mtext>"
+            if sub and not rest:
+                primes = f'<mpadded width="0">{primes}</mpadded>'
+            core = f"<mrow>{_write(base, small)}{primes}</mrow>"
+            return _scripted(core, sub, x.row(*rest) if rest else None)
         case x.Scripts(base, sub, sup):
-            tag = f"m{'sub' if sub else ''}{'sup' if sup else ''}"
-            scripts = "".join(_write(script, True) for script in (sub, sup) if script)
-            return f"<{tag}>{_write(base, small)}{scripts}</{tag}>"
+            return _scripted(_write(base, small), sub, sup)
         case x.Accent(base, mark):
             command, char = ACCENTS[mark]
-            if command == "underline":
-                return f'<mrow class="elrp-under">{_write(base, small)}</mrow>'
+            if command in _RULES:
+                return f'<mrow class="{_RULES[command]}">{_write(base, small)}</mrow>'
+            core = f'<mrow class="elrp-accented">{_write(base, small)}</mrow>'
             accent = f'<mo stretchy="false">{char}</mo>'
-            return f'<mover accent="true">{_write(base, small)}{accent}</mover>'
+            return f'<mover accent="true">{core}{accent}</mover>'
         case x.Fraction(above, below):
             return f"<mfrac>{_write(above, small)}{_write(below, small)}</mfrac>"
         case x.Root(body):
@@ -83,3 +88,9 @@ def _write(node: Maths, small: bool) -> str:
             cells = ("".join(f"<mtd>{_write(cell, small)}</mtd>" for cell in arm) for arm in arms)
             rows = "".join(f"<mtr>{row}</mtr>" for row in cells)
             return f'<mrow><mo>{{</mo><mtable class="elrp-cases">{rows}</mtable></mrow>'
+
+
+def _scripted(base: str, sub: Maths | None, sup: Maths | None) -> str:
+    tag = f"m{'sub' if sub else ''}{'sup' if sup else ''}"
+    scripts = "".join(_write(script, True) for script in (sub, sup) if script)
+    return f"<{tag}>{base}{scripts}</{tag}>" if scripts else base

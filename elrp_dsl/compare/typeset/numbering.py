@@ -8,7 +8,7 @@ from string import ascii_lowercase
 
 Tags = tuple[str, ...]
 
-_MOST_RUNS = 3
+_LONGEST_LABEL = 14
 
 
 def rank(tags: Tags) -> tuple[float, str]:
@@ -41,7 +41,8 @@ def label(tags: Tags) -> str:
         else:
             runs.append([tag])
     parts = [run[0] if len(run) == 1 else f"{run[0]}–{run[-1]}" for run in runs]
-    return ",".join(parts if len(parts) <= _MOST_RUNS else [tags[0], "…", tags[-1]])
+    text = ",".join(parts)
+    return text if len(text) <= _LONGEST_LABEL else f"{tags[0]},...,{tags[-1]}"
 
 
 def _suffixes() -> Iterator[str]:

@@ -31,7 +31,9 @@ def outline(spec: m.Spec, only: Collection[str] | None = None) -> Document:
 
     sections: dict[str, list[Block]] = {}
     groups = {
-        title: [_entry(e) for e in kept if isinstance(e.statement, kind)]
+        title: [
+            _entry(e) for e in kept if isinstance(e.statement, kind) and _is_listed(e.statement)
+        ]
         for kind, title in _GROUPS.items()
     }
     if any(groups.values()):
@@ -152,7 +154,15 @@ def _entry(found: Equation) -> Entry:
     stated_elsewhere = _is_defined(statement) or isinstance(statement, m.Variable)
     parts = [None if stated_elsewhere else found.predicate, found.over]
     ranges = x.joined((part for part in parts if part and x.tokens(part)), AND)
-    return Entry(statement.name, found.subject, statement.description or statement.name, ranges)
+    meaning = statement.description or (statement.name if statement.symbol else "")
+    if meaning and statement.name.endswith(".base"):
+        meaning += ", before it is redefined"
+    return Entry(statement.name, found.subject, meaning, ranges)
+
+
+def _is_listed(statement: m.Statement) -> bool:
+    """A definition with no description says all there is to say."""
+    return bool(statement.description) or not _is_defined(statement)
 
 
 def _is_defined(statement: m.Statement) -> bool:

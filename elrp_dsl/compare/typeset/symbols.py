@@ -10,6 +10,7 @@ from elrp_dsl.compare.typeset.characters import (
     LOOKALIKES,
     NAMED,
     SIGNS,
+    maths_command,
     script_of,
     visible,
 )
@@ -114,9 +115,9 @@ def _label(text: str) -> Maths:
 
 
 def _fold(text: str) -> str:
-    letters = (
-        unicodedata.normalize("NFKC", c) if "ITALIC" in unicodedata.name(c, "") else c
-        for c in unicodedata.normalize("NFC", text)
+    shown = (
+        c if c.isascii() else maths_command(c) or c
+        for c in unicodedata.normalize("NFC", text).translate(LOOKALIKES)
         if unicodedata.category(c) != "Cf" and not c.isspace()
     )
-    return "".join(letters).translate(LOOKALIKES)
+    return re.sub(r"\\mathnormal\{(.)\}", r"\1", "".join(shown))

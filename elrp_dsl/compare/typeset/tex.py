@@ -69,7 +69,8 @@ class Tex:
                 rows = r" \\ ".join(_guarded(self._write(line, True)) for line in lines)
                 return rf"\substack{{{rows}}}"
             case x.Stack(lines):
-                rows = r" \\ ".join(f"&{self._write(line, False)}" for line in lines)
+                # Looking for its option, a nested `aligned` must not meet a bare &.
+                rows = r" \\ ".join(f"{{}}&{self._write(line, False)}" for line in lines)
                 return rf"\begin{{aligned}}{rows}\end{{aligned}}"
             case x.Cases(arms):
                 rows = r" \\ ".join(f"{self._cell(a)} & {self._cell(b)}" for a, b in arms)
@@ -137,5 +138,7 @@ def _tidy(parts: list[str]) -> str:
     """Joins, with one space where two meet."""
     text = ""
     for part in parts:
+        if part.startswith((",", ")", "]")):
+            text = _trim(text)
         text += part.lstrip(" ") if text.endswith(" ") else part
     return text

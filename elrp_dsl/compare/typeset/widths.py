@@ -1,27 +1,35 @@
 """How wide TeX sets a piece of maths, in em, erring on the wide side."""
 
+from string import ascii_lowercase, ascii_uppercase, digits
+
 from elrp_dsl.compare.typeset import maths as x
+from elrp_dsl.compare.typeset.characters import GREEK
 from elrp_dsl.compare.typeset.escaping import clusters, latex_character
 from elrp_dsl.compare.typeset.maths import Maths
 
+
+def _letters(hundredths: str) -> dict[str, float]:
+    sizes = (int(size) / 100 for size in hundredths.split())
+    letters = dict(zip(ascii_uppercase + ascii_lowercase, sizes, strict=True))
+    return letters | dict.fromkeys(digits, 0.52) | dict.fromkeys(".,:;'!() ", 0.41)
+
+
+# Computer Modern at 10 pt, from A to Z and from a to z, as pdflatex measures it.
+_MATHS = _letters("""
+    76 81 79 86 80 79 79 92 52 66 93 69 108 92 80 79 80 77 68 73 80 81 109 91 81 76
+    53 43 44 53 47 60 52 58 35 47 56 32 88 61 49 51 49 48 47 37 58 53 75 58 53 51
+""")
+_ITALIC = _letters("""
+    75 71 72 76 68 66 78 75 39 53 77 63 90 75 77 68 77 73 57 72 75 75 100 75 75 62
+    52 46 46 52 46 31 46 52 31 31 46 26 82 57 52 52 46 43 41 34 54 46 67 47 49 41
+""")
+_UPRIGHT = _letters("""
+    76 71 73 77 69 66 79 76 37 52 78 63 92 76 78 69 78 74 56 73 76 76 103 76 76 62
+    51 56 45 56 45 31 51 56 28 31 53 28 84 56 51 56 53 40 40 39 56 53 73 53 53 45
+""")
 # Fonts for scripts are drawn wider than their size alone would make them.
-_SCALES = (1.0, 0.83, 0.76)
-_LETTERS = {
-    char: size
-    for chars, size in (
-        (".,:;'!il()[]| ", 0.37),
-        ("t", 0.39),
-        ("cjersobgqz0123456789", 0.52),
-        ("adfhkpuvxyn", 0.61),
-        ("w", 0.77),
-        ("m", 0.89),
-        ("IJS", 0.68),
-        ("ABCDEFGLOPQRTUVYZ", 0.86),
-        ("HKNX", 0.93),
-        ("MW", 1.1),
-    )
-    for char in chars
-}
+_SCALES = (1.0, 0.83, 0.78)
+_ITALIC_CORRECTION = 0.15
 _SIGNS = {
     **dict.fromkeys(",;:|⋅′[]", 0.3),
     **dict.fromkeys("()⌈⌉⌊⌋", 0.43),
@@ -36,10 +44,14 @@ def width(node: Maths, depth: int = 0) -> float:
     """`depth` counts the scripts that it stands in."""
     scale = _SCALES[min(depth, 2)]
     match node:
-        case x.Name(text) | x.Text(text):
-            return scale * sum(map(_character, clusters(text)))
+        case x.Name(text) if text in _MATHS:
+            return scale * _MATHS[text]
+        case x.Name(text):
+            return scale * (_word(text, _ITALIC) + _ITALIC_CORRECTION)
+        case x.Text(text):
+            return scale * _word(text, _UPRIGHT)
         case x.Sign(char, role, size):
-            own = 0.85 if size else _SIGNS.get(char) or max(1.35, _character(char))
+            own = 0.85 if size else _SIGNS.get(char) or max(1.35, _other(char))
             return scale * own + (0 if depth else _SPACING.get(role, 0))
         case x.Space(em):
             return em
@@ -63,9 +75,13 @@ def width(node: Maths, depth: int = 0) -> float:
             return 2.5 + sum(max(map(width, column)) for column in zip(*arms, strict=True))
 
 
-def _character(cluster: str) -> float:
-    if cluster in _LETTERS:
-        return _LETTERS[cluster]
-    if "α" <= cluster <= "ω":
+def _word(text: str, font: dict[str, float]) -> float:
+    return sum(font.get(cluster) or _other(cluster) for cluster in clusters(text))
+
+
+def _other(cluster: str) -> float:
+    if cluster == "_":
+        return 0.78
+    if "α" <= cluster <= "ω" and cluster in GREEK:
         return 0.7
-    return 1.05 + 5.2 * latex_character(cluster).count("[U+")
+    return 1.05 + 5.6 * latex_character(cluster).count("[U+")

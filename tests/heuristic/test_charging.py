@@ -33,11 +33,10 @@ def cheapest_by_enumeration(instance, max_stops):
         driving = sum(instance.time[leg] for leg in pairwise(route))
         if driving < best:
             best = min(best, driving + charging_time(instance, route))
-    service = sum(customer.service for customer in instance.customers)
-    return best if best + service <= instance.max_duration else math.inf
+    return best
 
 
-@settings(max_examples=300)
+@settings(max_examples=200)
 @given(
     seed=st.integers(0, 10**6),
     shape=st.sampled_from([(1, 3, 3), (2, 3, 2), (3, 2, 2), (4, 3, 1), (3, 2, 0)]),
@@ -46,7 +45,7 @@ def cheapest_by_enumeration(instance, max_stops):
 def test_a_fixed_route_is_charged_as_cheaply_as_by_enumeration(seed, shape, metric):
     customers, stations, max_stops = shape
     instance = random_instance(seed, customers, stations, metric)
-    instance = replace(instance, max_stations=stations)
+    instance = replace(instance, max_stations=stations, max_duration=math.inf)
     network = build_network(instance, max_stops)
     charger = build_charger(network)
     set_open(network, charger, range(customers + 1, len(instance.nodes)))

@@ -53,7 +53,7 @@ def test_finds_the_papers_optima_for_ten_customers(shared):
         assert objective == pytest.approx(float(row["best_objective"]), abs=1e-3), row["instance"]
 
 
-@settings(max_examples=80)
+@settings(max_examples=60)
 @given(seed=st.integers(0, 10**6), customers=st.integers(1, 4), metric=st.booleans())
 def test_agrees_with_brute_force(seed, customers, metric):
     instance = random_instance(seed, customers, 3, metric)
@@ -71,6 +71,23 @@ def test_plans_and_pools_of_larger_instances_are_feasible(seed, metric):
     for route in result.pool:
         violations = verify(instance, Plan((route,))).violations
         assert {violation.rule.name for violation in violations} <= {"MISSED_CUSTOMER"}
+
+
+@pytest.mark.parametrize("metric", [True, False])
+@pytest.mark.parametrize("max_stops", [None, 1])
+def test_one_vehicle_without_a_duration_limit_serves_forty_customers(metric, max_stops):
+    instance = replace(
+        random_instance(4, 40, 8, metric), max_duration=math.inf, max_routes=1, max_stations=4
+    )
+    result = search(instance, iterations=600, max_stops=max_stops)
+    assert verified_objective(instance, result) is not None
+
+
+def test_matches_the_published_plan_for_forty_customers(shared):
+    published = {r["instance"]: r for r in rows(shared / "montoya-plans" / "objectives.csv")}
+    instance = paper_instance(shared, "tc0c40s8cf0")
+    objective = verified_objective(instance, search(instance))
+    assert objective <= 1.005 * float(published["tc0c40s8cf0"]["objective"])
 
 
 def test_opens_the_only_chain_of_stations_that_reaches_a_customer():

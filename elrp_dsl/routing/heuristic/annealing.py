@@ -8,9 +8,11 @@ from numpy.typing import NDArray
 
 from elrp_dsl.routing.heuristic.chance import below, uniform
 from elrp_dsl.routing.heuristic.charger import Charger
-from elrp_dsl.routing.heuristic.compilation import Records, inlined, kernel
+from elrp_dsl.routing.heuristic.charging import LONG
+from elrp_dsl.routing.heuristic.compilation import Records, inlined, kernel, wide
 from elrp_dsl.routing.heuristic.harvest import Harvest, gather
 from elrp_dsl.routing.heuristic.network import TOLERANCE, Network
+from elrp_dsl.routing.heuristic.overtime import overtime
 from elrp_dsl.routing.heuristic.removal import remove_strings
 from elrp_dsl.routing.heuristic.repair import repair
 from elrp_dsl.routing.heuristic.solution import (
@@ -20,6 +22,7 @@ from elrp_dsl.routing.heuristic.solution import (
     copy_tour,
     price,
     reverse,
+    routes_value,
     settle,
     summarise,
 )
@@ -67,7 +70,8 @@ def anneal(
         elif space.halt[0]:
             return iteration
         else:
-            limit = _raise_penalties(space, current, record.penalty_step)
+            limit = routes_value(network, charger, current)
+            limit += _raise_penalties(space, current, record.penalty_step)
             limit -= temperature * math.log(1.0 - uniform(space.chance))
             centre = centres[below(space.chance, len(centres))]
             remove_strings(network, charger, space, draft, centre)
@@ -80,7 +84,8 @@ def anneal(
             tour, before = draft.tours[r], current.tours[r]
             if tour.changed and tour.size > 0 and (tour.key != before.key or iteration < 0):
                 differs = True
-                _orient(network, charger, draft, r)
+                if tour.size <= LONG or uniform(space.chance) < 0.1:
+                    _orient(network, charger, draft, r)
         copy_solution(draft, current, draft.tours)
         if differs:
             _note(network, charger, walk, harvest, legal)
@@ -89,10 +94,8 @@ def anneal(
 
 @inlined
 def _raise_penalties(space: Workspace, solution: Solution, step: float) -> float:
-    """Return the solution's value. Whoever stays out grows dearer, until others make way."""
+    """Return the penalties' sum. Whoever stays out grows dearer, until others make way."""
     value = 0.0
-    for r in range(len(solution.tours)):
-        value += solution.tours[r].cost
     for customer in range(1, len(solution.tour_of)):
         if solution.tour_of[customer] == ABSENT:
             space.penalties[customer] += step
@@ -104,29 +107,30 @@ def _raise_penalties(space: Workspace, solution: Solution, step: float) -> float
 def _orient(network: Network, charger: Charger, solution: Solution, r: int) -> None:
     """Drive the route backwards if that is cheaper, as it can be under nonlinear charging."""
     tour = solution.tours[r]
-    reverse(solution, r, 1, tour.size)
+    reverse(solution, r, wide(1), tour.size)
     cost = price(network, charger, solution, r, tour.cost - TOLERANCE)
     if cost < np.inf:
         tour.cost = cost
     else:
-        reverse(solution, r, 1, tour.size)
+        reverse(solution, r, wide(1), tour.size)
         summarise(network, charger, solution, r)
 
 
 @inlined
 def _note(network: Network, charger: Charger, walk: Walk, harvest: Harvest, legal: bool) -> None:
     current, record = walk.current, walk.record[0]
-    cost, served = 0.0, 0
+    served, late = 0, 0.0
     for r in range(len(current.tours)):
-        cost += current.tours[r].cost
+        late += overtime(network, current.tours[r].cost, current.tours[r].service)
         served += current.tours[r].size
     if served < network.customers or not legal:
         return
-    if cost < record.best - TOLERANCE:
+    cost = routes_value(network, charger, current)
+    if late == 0.0 and cost < record.best - TOLERANCE:
         for r in range(len(current.tours)):
             copy_tour(current, walk.best, r)
         record.best, record.open = cost, charger.status[0].open
         for k in range(record.open):
             walk.best_open[k] = charger.open[k]
     if cost <= record.margin * record.best:
-        gather(network, charger, harvest, current, cost)
+        gather(network, charger, harvest, current, max(cost, record.best))

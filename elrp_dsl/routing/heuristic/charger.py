@@ -12,7 +12,7 @@ from elrp_dsl.routing.heuristic.network import Network
 LABEL = np.dtype(
     [
         *((name, "f8") for name in ("base", "used", "floor", "time", "rate", "arrival")),
-        *((name, "i4") for name in ("curve", "node", "gap", "parent", "beaten")),
+        *((name, "i4") for name in ("curve", "node", "gap", "parent", "beaten", "rival")),
     ],
     align=True,
 )
@@ -22,6 +22,7 @@ The vehicle reached its last charging station with `floor` and has `used` energy
 with level q takes `base + F(max(floor, q + used))`, where F is that station's curve; `time` is the
 value at q = 0. The label was made at station `node`, just after position `gap` of the route.
 `arrival` is the level on reaching `node`, and negative when the vehicle only drives through.
+`rival` is the label made before it at the same station and gap.
 """
 
 AHEAD = np.dtype(
@@ -34,9 +35,10 @@ AHEAD = np.dtype(
 """From a position to the route's end: the sums of its legs, and the least of their detours."""
 
 STATUS = np.dtype(
-    [("sites", "i8"), ("open", "i8"), ("labels", "i8"), ("winner", "i8"), ("evaluations", "i8")],
+    [*((name, "i8") for name in ("sites", "open", "labels", "winner")), ("overtime_price", "f8")],
     align=True,
 )
+"""The key and size of the open set; the labels in use, and the one that ended the best way."""
 
 MEMO = np.dtype([("key", "i8"), ("cost", "f8")], align=True)
 """A route's cost under one open set; or, negated, a value that the cost is known to reach."""
@@ -47,7 +49,10 @@ class Charger(NamedTuple):
     open: NDArray[np.int32]
     labels: Records
     live: NDArray[np.int32]
+    newest: NDArray[np.int32]
+    """For each station, the last label made there in the current gap."""
     ahead: Records
+    """By position; the last entry is for the station being tried."""
     memo: Records
 
 
@@ -59,7 +64,8 @@ def build_charger(network: Network) -> Charger:
         open=np.zeros(stations, np.int32),
         labels=np.zeros(labels, LABEL),
         live=np.zeros(labels, np.int32),
-        ahead=np.zeros(network.customers + 2, AHEAD),
+        newest=np.zeros(len(network.nodes), np.int32),
+        ahead=np.zeros(network.customers + 3, AHEAD),
         memo=np.zeros(2 ** min(19, 14 + network.customers // 8), MEMO),
     )
 
@@ -87,6 +93,8 @@ def _find_detours(network: Network, charger: Charger, i: int, j: int) -> None:
     leg.fast = leg.medium = leg.slow = np.inf
     for k in range(charger.status[0].open):
         station = charger.open[k]
+        if station == i:
+            continue
         there, back = network.legs[i, station], network.legs[station, j]
         grade = network.nodes[station].grade
         detour = there.least_time + back.least_time - leg.least_time
@@ -97,6 +105,18 @@ def _find_detours(network: Network, charger: Charger, i: int, j: int) -> None:
             leg.medium = min(leg.medium, detour + network.rates[1] * energy)
         else:
             leg.slow = min(leg.slow, detour + network.rates[2] * energy)
+
+
+@inlined
+def prepend(leg: Any, after: Any, ahead: Any) -> None:
+    """Set `ahead` to `leg` followed by `after`."""
+    ahead.time = after.time + leg.time
+    ahead.energy = after.energy + leg.energy
+    ahead.least_time = after.least_time + leg.least_time
+    ahead.least_energy = after.least_energy + leg.least_energy
+    ahead.fast = min(after.fast, leg.fast)
+    ahead.medium = min(after.medium, leg.medium)
+    ahead.slow = min(after.slow, leg.slow)
 
 
 @inlined

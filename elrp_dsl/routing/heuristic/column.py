@@ -28,7 +28,7 @@ class Step(NamedTuple):
 def trace(
     network: Network, charger: Charger, customers: Sequence[int], limit: float = np.inf
 ) -> tuple[float, list[Step]]:
-    """The cost and the steps of the best way to serve `customers`; no steps if there is none."""
+    """The cost and the steps of the best way to serve `customers`; no steps if over `limit`."""
     visits = np.array([0, *customers, 0], np.int32)
     cost = route_cost(network, charger, visits, len(customers), limit)
     if cost == np.inf:

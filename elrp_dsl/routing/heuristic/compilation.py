@@ -7,6 +7,7 @@ which would otherwise cost more than the small functions that the arrays are pas
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
+import numpy as np
 from numba import njit
 from numpy.typing import NDArray
 
@@ -14,6 +15,9 @@ Records = NDArray[Any]
 """A structured array."""
 
 Function = TypeVar("Function", bound=Callable[..., Any])
+
+wide = cast(Callable[[Any], int], np.int64)
+"""Numba compiles a function again for each integer type or literal passed; this makes them one."""
 
 
 def kernel(function: Function) -> Function:

@@ -80,7 +80,10 @@ def search(
 
     if rounds.best is None:
         return SearchResult(None, math.inf, rounds.iterations, ())
-    columns = dict.fromkeys([*rounds.best, *rounds.pool.best(_POOL_RETURNED)])
+    # Tracing a long route is slow, and the time is up.
+    longest = max(len(column.customers) for column in rounds.best)
+    others = rounds.pool.best(min(_POOL_RETURNED, 100 * _POOL_RETURNED // longest**2))
+    columns = dict.fromkeys([*rounds.best, *others])
     routes = tuple(_route(instance, worker, column) for column in columns)
     plan = Plan(routes[: len(rounds.best)])
     return SearchResult(plan, rounds.cost, rounds.iterations, tuple(dict.fromkeys(routes)))

@@ -9,6 +9,7 @@ from elrp_dsl.routing.heuristic.charger import Charger
 from elrp_dsl.routing.heuristic.charging import route_cost
 from elrp_dsl.routing.heuristic.compilation import Records, inner
 from elrp_dsl.routing.heuristic.network import Network
+from elrp_dsl.routing.heuristic.overtime import overtime
 from elrp_dsl.routing.heuristic.solution import Solution
 
 ENTRY = np.dtype([("key", "i8"), ("cost", "f8"), ("score", "f8"), ("size", "i8")], align=True)
@@ -39,7 +40,7 @@ def gather(
     """Note every route of `solution`. Of two that want one entry, the better score has it."""
     for r in range(len(solution.tours)):
         tour = solution.tours[r]
-        if tour.size == 0:
+        if tour.size == 0 or overtime(network, tour.cost, tour.service) > 0.0:
             continue
         # The cost tells apart the ways to charge along one sequence.
         key = tour.key ^ int(tour.cost / (tour.time + tour.cost + 1e-300) * 1e9)

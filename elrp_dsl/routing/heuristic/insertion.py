@@ -4,10 +4,11 @@ import numpy as np
 
 from elrp_dsl.routing.heuristic.chance import uniform
 from elrp_dsl.routing.heuristic.charger import Charger, least_charging, leg_with_detours
-from elrp_dsl.routing.heuristic.charging import route_cost
-from elrp_dsl.routing.heuristic.compilation import inlined, inner
+from elrp_dsl.routing.heuristic.charging import LONG, route_cost
+from elrp_dsl.routing.heuristic.compilation import inlined, inner, wide
 from elrp_dsl.routing.heuristic.memo import UNKNOWN, recall, remember
 from elrp_dsl.routing.heuristic.network import TOLERANCE, Network
+from elrp_dsl.routing.heuristic.overtime import cost_limit, value_of
 from elrp_dsl.routing.heuristic.solution import Solution, summarise
 from elrp_dsl.routing.heuristic.workspace import Workspace
 
@@ -24,11 +25,15 @@ def insert(
     solution: Solution,
     customer: int,
     limit: float,
+    hasty: bool,
 ) -> float:
-    """Insert `customer` and return the extra cost; infinity if no place is within `limit`."""
+    """Insert `customer` and return the extra value; infinity if no place is within `limit`.
+
+    If `hasty`, the cost of a long tour is only guessed.
+    """
     places = space.places
     count = _list_places(network, charger, space, solution, customer, limit)
-    best, best_tour, best_gap, best_cost = np.inf, -1, 0, 0.0
+    best, best_tour, best_gap, best_cost, best_guessed = np.inf, -1, 0, 0.0, False
     tries = _TRIES
     while count > 0:
         chosen, kept = -1, 0
@@ -44,16 +49,28 @@ def insert(
         place = places[chosen]
         place.bound = np.inf
         tour = solution.tours[place.tour]
-        cost = recall(charger, place.key, tour.cost + limit)
-        if cost == UNKNOWN:
+        value = value_of(network, charger, tour.cost, tour.service)
+        service = tour.service + network.nodes[customer].service
+        most = cost_limit(network, charger, value + limit, service)
+        cost = recall(charger, place.key, most)
+        guessed = False
+        if cost == UNKNOWN and tour.size > LONG:
+            reachable = _reachable(network, charger, space, customer)
+            if network.metric and not reachable:
+                return np.inf
+            guessed = hasty and reachable
+        if guessed:
+            cost = place.cost if place.cost <= most else np.inf
+        elif cost == UNKNOWN:
             for p in range(tour.size + 2):
                 space.trial[p + (p > place.gap)] = solution.visits[place.tour, p]
             space.trial[place.gap + 1] = customer
-            cost = route_cost(network, charger, space.trial, tour.size + 1, tour.cost + limit)
-            remember(charger, place.key, tour.cost + limit, cost)
+            cost = route_cost(network, charger, space.trial, tour.size + 1, most)
+            remember(charger, place.key, most, cost)
         tries -= 1
         if cost < np.inf:
-            best, best_tour, best_gap, best_cost = cost - tour.cost, place.tour, place.gap, cost
+            best = value_of(network, charger, cost, service) - value
+            best_tour, best_gap, best_cost, best_guessed = place.tour, place.gap, cost, guessed
             limit = best - TOLERANCE
             tries = min(tries, _TRIES_AFTER_SUCCESS)
 
@@ -63,9 +80,21 @@ def insert(
             solution.visits[best_tour, p + 1] = solution.visits[best_tour, p]
         solution.visits[best_tour, best_gap + 1] = customer
         tour.size += 1
-        tour.cost = best_cost
+        tour.cost, tour.guessed = best_cost, best_guessed
         summarise(network, charger, solution, best_tour)
     return best
+
+
+@inner
+def _reachable(network: Network, charger: Charger, space: Workspace, customer: int) -> bool:
+    """Whether the battery allows a route to `customer` alone."""
+    key = network.legs[0, customer].key ^ network.legs[customer, 0].key
+    cost = recall(charger, key, np.inf)
+    if cost == UNKNOWN:
+        space.trial[0], space.trial[1], space.trial[2] = 0, customer, 0
+        cost = route_cost(network, charger, space.trial, wide(1), np.inf)
+        remember(charger, key, np.inf, cost)
+    return cost < np.inf
 
 
 @inlined
@@ -79,7 +108,6 @@ def _list_places(
 ) -> int:
     """Fill `space.places` with those that the lower bounds leave, in one empty tour at most."""
     legs = network.legs
-    available = network.max_duration + TOLERANCE - network.nodes[customer].service
     count = 0
     empty_seen = False
     for r in range(len(solution.tours)):
@@ -91,11 +119,13 @@ def _list_places(
             changed = tour.changed
             summarise(network, charger, solution, r)
             tour.changed = changed
-        elif space.halt[0] or (network.metric and tour.cost + tour.service > available):
+        value = value_of(network, charger, tour.cost, tour.service)
+        service = tour.service + network.nodes[customer].service
+        most = cost_limit(network, charger, value + limit, service)
+        if tour.size > 0 and (space.halt[0] or (network.metric and tour.cost > most)):
             continue
-        most = min(tour.cost + limit, available - tour.service)
         for gap in range(tour.size + 1):
-            i, j = solution.visits[r, gap], solution.visits[r, gap + 1]
+            i, j = wide(solution.visits[r, gap]), wide(solution.visits[r, gap + 1])
             old, there, back = legs[i, j], legs[i, customer], legs[customer, j]
             time = tour.time + there.least_time + back.least_time - old.least_time
             if time > most:
@@ -116,6 +146,9 @@ def _list_places(
             place = space.places[count]
             place.tour, place.gap = r, gap
             place.key = tour.key ^ old.key ^ there.key ^ back.key
-            place.bound, place.guess = time - tour.cost, time - tour.bound
+            place.bound = value_of(network, charger, time, service) - value
+            # The route will probably exceed its bound by as much as it does now.
+            place.cost = time + tour.cost - tour.bound
+            place.guess = value_of(network, charger, place.cost, service) - value
             count += 1
     return count

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from elrp_dsl.routing.heuristic.compilation import Records, inlined
+from elrp_dsl.routing.heuristic.compilation import Records, inlined, inner
 from elrp_dsl.routing.heuristic.network import ROUNDING, Network, time_to
 
 _TIE = 1e-12
@@ -64,9 +64,31 @@ def _with_stop(
 
 @inlined
 def dominates(network: Network, one: Any, other: Any) -> bool:
-    """A sufficient test that `one` offers every level of `other`, and no later."""
+    """Whether `one` offers every level of `other`, and no later."""
     if one.used > other.used or one.time > other.time + _TIE:
         return False
     if one.curve == other.curve and one.base <= other.base + _TIE:
         return True
-    return time_with(network.curves, one, network.battery - other.used) <= other.time + _TIE
+    return _never_later(network.curves, one, other, network.battery - other.used)
+
+
+@inner
+def _never_later(curves: Records, one: Any, other: Any, most: float) -> bool:
+    if time_with(curves, one, most) > time_with(curves, other, most) + _TIE:
+        return False
+    # The difference of two piecewise linear functions is greatest at a breakpoint of either.
+    if _later_at(curves, one, other, other.floor - other.used, most):
+        return False
+    for k in range(curves.shape[1] - 1):
+        if _later_at(curves, one, other, curves[one.curve, k].end - one.used, most):
+            return False
+        if _later_at(curves, one, other, curves[other.curve, k].end - other.used, most):
+            return False
+    return True
+
+
+@inlined
+def _later_at(curves: Records, one: Any, other: Any, level: float, most: float) -> bool:
+    if not 0.0 < level < most:
+        return False
+    return time_with(curves, one, level) > time_with(curves, other, level) + _TIE

@@ -2,9 +2,10 @@
 
 from elrp_dsl.routing.heuristic.chance import below, uniform
 from elrp_dsl.routing.heuristic.charger import Charger
-from elrp_dsl.routing.heuristic.compilation import inlined, inner
+from elrp_dsl.routing.heuristic.charging import LONG
+from elrp_dsl.routing.heuristic.compilation import inlined, inner, wide
 from elrp_dsl.routing.heuristic.network import Network
-from elrp_dsl.routing.heuristic.solution import ABSENT, Solution, reverse, settle
+from elrp_dsl.routing.heuristic.solution import ABSENT, Solution, guess, reverse, settle
 from elrp_dsl.routing.heuristic.workspace import Workspace
 
 _MEAN_REMOVED = 10.0
@@ -24,12 +25,15 @@ def remove_strings(
     strings = int(1 + uniform(space.chance) * (4 * _MEAN_REMOVED / (1 + longest) - 1))
     for k in range(network.customers):
         customer = space.neighbours[centre, k]
-        r = int(solution.tour_of[customer])
+        r = wide(solution.tour_of[customer])
         if r == ABSENT or solution.tours[r].changed:
             continue
         length = int(1 + uniform(space.chance) * min(solution.tours[r].size, longest))
         _cut(space, solution, r, customer, length)
-        settle(network, charger, solution, r)
+        if solution.tours[r].size > LONG:
+            guess(network, charger, solution, r)
+        else:
+            settle(network, charger, solution, r)
         strings -= 1
         if strings == 0:
             return

@@ -7,7 +7,7 @@ from elrp_dsl.routing.heuristic.charger import Charger
 from elrp_dsl.routing.heuristic.compilation import inlined, inner
 from elrp_dsl.routing.heuristic.insertion import insert
 from elrp_dsl.routing.heuristic.network import Network
-from elrp_dsl.routing.heuristic.solution import ABSENT, Solution, settle
+from elrp_dsl.routing.heuristic.solution import ABSENT, Solution, routes_value, settle
 from elrp_dsl.routing.heuristic.workspace import Workspace
 
 _NEW_ROUTE_SHARE = 0.05
@@ -18,23 +18,45 @@ _NEW_ROUTE_SHARE_NOT_METRIC = 0.3
 def repair(
     network: Network, charger: Charger, space: Workspace, solution: Solution, limit: float
 ) -> float:
-    """Return the routes' cost plus the penalties of those left out; infinity if over `limit`."""
+    """Return the routes' value plus the penalties of those left out; infinity if over `limit`."""
     count = _queue(network, space, solution)
     share = _NEW_ROUTE_SHARE if network.metric else _NEW_ROUTE_SHARE_NOT_METRIC
     if count > 0 and uniform(space.chance) < share:
         _start_route(network, charger, space, solution, count)
-    value = 0.0
+    hasty = True
+    while True:
+        value = routes_value(network, charger, solution)
+        for k in range(count):
+            customer = space.waiting[k].customer
+            if solution.tour_of[customer] == ABSENT:
+                penalty = space.penalties[customer]
+                allowed = min(penalty, limit - value) if network.metric else penalty
+                extra = insert(network, charger, space, solution, customer, allowed, hasty)
+                value += min(penalty, extra)
+                if network.metric and value > limit:
+                    return np.inf
+        if value > limit:
+            return np.inf
+
+        value -= routes_value(network, charger, solution)
+        if _replace_guesses(network, charger, solution):
+            value += routes_value(network, charger, solution)
+            return value if value <= limit else np.inf
+        if limit < np.inf:
+            return np.inf
+        hasty = False
+        count = _queue(network, space, solution)
+
+
+@inlined
+def _replace_guesses(network: Network, charger: Charger, solution: Solution) -> bool:
+    """Evaluate the tours whose cost is guessed, and say whether all were feasible."""
+    feasible = True
     for r in range(len(solution.tours)):
-        value += solution.tours[r].cost
-    for k in range(count):
-        customer = space.waiting[k].customer
-        if solution.tour_of[customer] == ABSENT:
-            penalty = space.penalties[customer]
-            allowed = min(penalty, limit - value) if network.metric else penalty
-            value += min(penalty, insert(network, charger, space, solution, customer, allowed))
-            if network.metric and value > limit:
-                return np.inf
-    return value if value <= limit else np.inf
+        if solution.tours[r].guessed:
+            settle(network, charger, solution, r)
+            feasible &= solution.tours[r].size > 0
+    return feasible
 
 
 @inlined

@@ -13,15 +13,17 @@ from elrp_dsl.routing.heuristic.episode import run_episode
 from elrp_dsl.routing.heuristic.network import TOLERANCE, Network
 from elrp_dsl.routing.heuristic.partition import recombine
 from elrp_dsl.routing.heuristic.pool import Pool
-from elrp_dsl.routing.heuristic.siting import P
 from elrp_dsl.routing.heuristic.supervisor import Supervisor
 from elrp_dsl.routing.heuristic.worker import Worker
 
-_LAST_RECOMBINATION_SHARE = 0.1
+_RECOMBINATION_SHARE = 0.1
+"""Of the time limit: the most for one recombination, and what is kept for the last."""
+
+_COLUMNS = 10_000
 
 
 def episode_length(customers: int) -> int:
-    return max(300, round(P["length"] * 25 * customers**1.5))
+    return max(500, round(25 * customers**1.5))
 
 
 class Rounds:
@@ -45,6 +47,7 @@ class Rounds:
         self.cost = math.inf
         self._on_improve = on_improve
         self._reported = math.inf
+        self._rounds = 0
 
     @property
     def iterations(self) -> int:
@@ -52,50 +55,48 @@ class Rounds:
 
     def run(self, iterations: float) -> None:
         began, deadline = time.monotonic(), self.supervisor.deadline
-        cold_by = began + (1 - _LAST_RECOMBINATION_SHARE) * (deadline - began)
-        rounds, due = 0, 3
+        share = _RECOMBINATION_SHARE * (deadline - began)
+        cold_by = began + (1 - _RECOMBINATION_SHARE) * (deadline - began)
+        due = 3
         while self.iterations < iterations and not self.supervisor.halted():
-            # Time that the recombination leaves over goes to one more episode.
-            late = time.monotonic() >= cold_by
-            self._anneal(iterations - self.iterations, deadline if late else cold_by)
-            rounds += 1
-            if rounds >= due or self.iterations >= iterations or time.monotonic() >= cold_by:
-                due = math.ceil(1.5 * rounds)
-                share = time.monotonic() + 2 * _LAST_RECOMBINATION_SHARE * (deadline - began)
-                self._recombine(min(deadline, share))
+            now = time.monotonic()
+            # Time that the last recombination leaves over goes to one more episode.
+            until = cold_by if now < cold_by else deadline
+            pace = self.iterations / (now - began) if self.iterations else math.inf
+            self._anneal(iterations - self.iterations, until, pace * (until - now))
+            self._rounds += 1
+            if self._rounds >= due or self.iterations >= iterations or time.monotonic() >= cold_by:
+                due = min(math.ceil(1.4 * self._rounds), self._rounds + 8)
+                self._recombine(min(deadline, time.monotonic() + 0.9 * share))
 
-    def _anneal(self, iterations: float, deadline: float) -> None:
+    def _anneal(self, iterations: float, deadline: float, affordable: float) -> None:
+        """The first round is short, to have a fair plan early; later ones grow slowly."""
         threads = len(self.workers)
-        total = int(min(iterations, threads * episode_length(len(self.instance.customers))))
-        busy = self.workers[:total]
-        self.supervisor.run(
-            [
-                partial(run_episode, worker, self.best, len(range(k, total, threads)), deadline)
-                for k, worker in enumerate(busy)
-            ],
-            self._report,
-        )
-        for worker in busy:
-            if P.get("log"):
-                print(
-                    "  ep",
-                    round(worker.best_cost, 3),
-                    worker.iterations,
-                    worker.charger.status["evaluations"],
-                    round(time.process_time(), 1),
-                    sorted(worker.open),
-                )
+        usual = threads * episode_length(len(self.instance.customers))
+        growth = 1.08 ** min(self._rounds - 1, 18) if self._rounds else 0.15
+        total = int(min(iterations, growth * usual))
+        too_short_to_start_afresh = min(iterations, affordable) < 0.4 * usual
+        jobs = []
+        for k, worker in enumerate(self.workers[:total]):
+            reheat = too_short_to_start_afresh or (self._rounds > 1 and (self._rounds + k) % 2)
+            start = self.best if reheat else None
+            jobs.append(
+                partial(run_episode, worker, start, len(range(k, total, threads)), deadline)
+            )
+        self.supervisor.run(jobs, self._report)
+        for worker in self.workers[:total]:
             self.pool.drain(worker.harvest)
             self._offer(worker.best())
 
     def _recombine(self, deadline: float) -> None:
-        if P.get("nosp") or self.best is None or self.supervisor.halted():
+        if self.best is None or self.supervisor.halted():
             return
-        columns = self.pool.best(int(P["lpcols"]))
+        columns = self.pool.best(_COLUMNS)
         job = partial(
             recombine, self.instance, columns, self.best, deadline, self.supervisor.halted
         )
-        self._offer(*self.supervisor.run([job], self._report))
+        for chosen in self.supervisor.run([job], self._report, abandon=True):
+            self._offer(chosen)
 
     def _offer(self, columns: list[Column] | None) -> None:
         if columns is None:

@@ -7,7 +7,7 @@ import numpy as np
 
 from elrp_dsl.routing.heuristic.worker import Worker
 
-P: dict = {"samples": 6, "near": 0.5}
+_MOST_SWAPS_COMPARED = 6
 
 
 def used_stations(worker: Worker) -> frozenset[int]:
@@ -40,7 +40,7 @@ def try_swap(worker: Worker, iterations: int, temperature: float) -> None:
     if absent and worker.random.random() < 0.7:
         worker.reopen(_reaching(worker, _sample(worker, absent, 1)[0]))
     else:
-        samples = worker.random.integers(1, int(P["samples"]) + 1)
+        samples = worker.random.integers(1, _MOST_SWAPS_COMPARED + 1)
         _take_best(worker, [swapped(worker, worker.open) for _ in range(samples)])
     worker.anneal(iterations, temperature, sorted(worker.open ^ before.open))
     allowance = -temperature * math.log(1.0 - worker.random.random())
@@ -52,7 +52,7 @@ def swapped(worker: Worker, stations: frozenset[int]) -> frozenset[int]:
     """`stations` with one replaced, often by one of the nearest."""
     [leaving] = _sample(worker, stations, 1)
     closed = [s for s in worker.stations if s not in stations]
-    if worker.random.random() < P["near"]:
+    if worker.random.random() < 0.5:
         time = worker.network.legs["time"][leaving]
         closed = sorted(closed, key=lambda s: time[s])[:3]
     return stations - {leaving} | {*_sample(worker, closed, 1)}
@@ -66,7 +66,8 @@ def _reaching(worker: Worker, customer: int) -> frozenset[int]:
     closed = [s for s in worker.stations if s not in worker.open]
     offered = worker.open | {*_sample(worker, closed, worker.random.integers(len(closed)) + 1)}
     [route] = worker.columns([[customer]], offered)
-    if route.cost == np.inf:
+    available = worker.network.max_duration - worker.network.nodes["service"][customer]
+    if route.cost == np.inf or route.cost > available:
         [route] = worker.columns([[customer]], worker.stations)
     if route.stations <= worker.open or len(route.stations) > worker.max_open:
         return swapped(worker, worker.open)

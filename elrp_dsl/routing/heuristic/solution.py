@@ -7,9 +7,10 @@ from numpy.typing import NDArray
 
 from elrp_dsl.routing.heuristic.charger import Charger, least_charging, leg_with_detours
 from elrp_dsl.routing.heuristic.charging import route_cost
-from elrp_dsl.routing.heuristic.compilation import Records, inner
+from elrp_dsl.routing.heuristic.compilation import Records, inner, wide
 from elrp_dsl.routing.heuristic.memo import UNKNOWN, recall, remember
 from elrp_dsl.routing.heuristic.network import Network
+from elrp_dsl.routing.heuristic.overtime import cost_limit, value_of
 
 TOUR = np.dtype(
     [
@@ -18,10 +19,12 @@ TOUR = np.dtype(
         ("key", "i8"),
         ("size", "i8"),
         ("changed", "?"),
+        ("guessed", "?"),
     ],
     align=True,
 )
-"""`time` and `energy` sum the least values of the legs; `bound` is a lower bound on `cost`."""
+"""`time` and `energy` sum the least values of the legs; `bound` is a lower bound on `cost`.
+Within an iteration the cost of a long tour may be `guessed`."""
 
 ABSENT = -1
 
@@ -48,6 +51,14 @@ def sequences(solution: Solution) -> list[tuple[int, ...]]:
 
 
 @inner
+def routes_value(network: Network, charger: Charger, solution: Solution) -> float:
+    value = 0.0
+    for r in range(len(solution.tours)):
+        value += value_of(network, charger, solution.tours[r].cost, solution.tours[r].service)
+    return value
+
+
+@inner
 def summarise(network: Network, charger: Charger, solution: Solution, r: int) -> None:
     """Bring everything about tour `r` but its cost up to date with its visits."""
     tour = solution.tours[r]
@@ -57,8 +68,8 @@ def summarise(network: Network, charger: Charger, solution: Solution, r: int) ->
     tour.key = 0
     solution.visits[r, tour.size + 1] = 0
     for p in range(tour.size + 1):
-        node = solution.visits[r, p]
-        leg = leg_with_detours(network, charger, node, solution.visits[r, p + 1])
+        node = wide(solution.visits[r, p])
+        leg = leg_with_detours(network, charger, node, wide(solution.visits[r, p + 1]))
         tour.time += leg.least_time
         tour.energy += leg.least_energy
         tour.service += network.nodes[node].service
@@ -78,6 +89,7 @@ def price(network: Network, charger: Charger, solution: Solution, r: int, limit:
     tour = solution.tours[r]
     if tour.size == 0:
         return 0.0
+    limit = min(limit, cost_limit(network, charger, np.inf, tour.service))
     if tour.bound > limit:
         return np.inf
     cost = recall(charger, tour.key, limit)
@@ -92,14 +104,24 @@ def settle(network: Network, charger: Charger, solution: Solution, r: int) -> No
     """Set the cost of tour `r` after a change. An infeasible tour loses its customers."""
     tour = solution.tours[r]
     # The old cost is usually still an upper bound, and a bound makes the labelling much faster.
-    cost = price(network, charger, solution, r, tour.cost + 1e-6)
+    cost = np.inf if tour.guessed else price(network, charger, solution, r, tour.cost + 1e-6)
     if cost == np.inf:
         cost = price(network, charger, solution, r, np.inf)
     if cost == np.inf:
         for p in range(1, tour.size + 1):
             solution.tour_of[solution.visits[r, p]] = ABSENT
-        tour.size, cost = 0, 0.0
-    tour.cost = cost
+        tour.size, tour.service, cost = 0, 0.0, 0.0
+    tour.cost, tour.guessed = cost, False
+
+
+@inner
+def guess(network: Network, charger: Charger, solution: Solution, r: int) -> None:
+    """As `settle`, but assume that the cost has changed by as much as its lower bound."""
+    tour = solution.tours[r]
+    tour.cost -= tour.bound
+    summarise(network, charger, solution, r)
+    tour.cost += tour.bound
+    tour.guessed = True
 
 
 @inner

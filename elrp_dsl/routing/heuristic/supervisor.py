@@ -2,8 +2,8 @@
 
 import threading
 import time
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor, wait
+from collections.abc import Callable, Sequence
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
 from typing import TypeVar
 
 import numpy as np
@@ -25,15 +25,29 @@ class Supervisor:
             self.halt[0] = True
         return bool(self.halt[0])
 
-    def run(self, jobs: list[Callable[[], Result]], report: Callable[[], None]) -> list[Result]:
-        """Run each job on a new thread. HiGHS fixes its thread count for the thread it runs on."""
-        with ThreadPoolExecutor(len(jobs)) as executor:
-            try:
-                futures = [executor.submit(job) for job in jobs]
-                while wait(futures, _POLL_SECONDS).not_done:
-                    self.halted()
-                    report()
-                return [future.result() for future in futures]
-            except BaseException:
-                self.halt[0] = True
-                raise
+    def run(
+        self,
+        jobs: Sequence[Callable[[], Result]],
+        report: Callable[[], None],
+        *,
+        abandon: bool = False,
+    ) -> list[Result]:
+        """Run each job on a new thread: HiGHS fixes its thread count for the thread it runs on.
+
+        With `abandon`, jobs that are slow to notice a halt are left to end by themselves.
+        """
+        executor = ThreadPoolExecutor(len(jobs))
+        try:
+            futures = [executor.submit(job) for job in jobs]
+            while True:
+                halted = self.halted()
+                done, running = wait(futures, _POLL_SECONDS, FIRST_EXCEPTION)
+                results = [future.result() for future in futures if future in done]
+                if not running or (halted and abandon):
+                    return results
+                report()
+        except BaseException:
+            self.halt[0] = True
+            raise
+        finally:
+            executor.shutdown(wait=not abandon)

@@ -11,7 +11,7 @@ from elrp_dsl.routing.heuristic.annealing import RECORD, Walk, anneal
 from elrp_dsl.routing.heuristic.charger import build_charger, set_open
 from elrp_dsl.routing.heuristic.column import Column, column_of
 from elrp_dsl.routing.heuristic.harvest import build_harvest
-from elrp_dsl.routing.heuristic.network import Network
+from elrp_dsl.routing.heuristic.network import TOLERANCE, Network
 from elrp_dsl.routing.heuristic.solution import ABSENT, Solution, empty_solution, sequences
 from elrp_dsl.routing.heuristic.workspace import build_workspace
 
@@ -38,6 +38,7 @@ class Worker:
         self.random = random
         self.stations = range(customers + 1, len(network.nodes))
         self.max_open = min(instance.max_stations, len(self.stations))
+        self.chooses_sites = 0 < self.max_open < len(self.stations)
         self.open: frozenset[int] = frozenset()
         self.iterations = 0
         self.charger = build_charger(network)
@@ -59,10 +60,19 @@ class Worker:
         """Of the best complete solution since `start`."""
         return float(self.walk.record["best"][0])
 
+    @property
+    def overtime_price(self) -> float:
+        return float(self.charger.status["overtime_price"][0])
+
+    @overtime_price.setter
+    def overtime_price(self, price: float) -> None:
+        self.charger.status["overtime_price"] = price
+
     def start(self, routes: Iterable[Sequence[int]], stations: Iterable[int]) -> None:
         """Begin again from `routes`, and insert whoever they leave out."""
         self.walk.record["best"] = np.inf
         self.space.penalties[:] = self._penalty
+        self.overtime_price = 1e12
         solution = empty_solution(self.network.customers, len(self.walk.current.tours))
         for r, customers in enumerate(routes):
             solution.visits[r, 1 : len(customers) + 1] = customers
@@ -83,9 +93,15 @@ class Worker:
         return float((solution or self.walk.current).tours["cost"].sum())
 
     def value(self, solution: Solution | None = None) -> float:
-        """The cost, with today's penalties for the customers left out."""
+        """The cost, with today's prices for overtime and for the customers left out."""
         solution = solution or self.walk.current
-        return self.cost(solution) + float(self.space.penalties @ (solution.tour_of == ABSENT))
+        penalties = self.space.penalties @ (solution.tour_of == ABSENT)
+        return self.cost(solution) + self.overtime_price * self.overtime(solution) + penalties
+
+    def overtime(self, solution: Solution | None = None) -> float:
+        tours = (solution or self.walk.current).tours
+        over = tours["cost"] + tours["service"] - self.network.max_duration - TOLERANCE
+        return float(over[over > 0].sum())
 
     def absent(self) -> list[int]:
         return np.flatnonzero(self.walk.current.tour_of == ABSENT).tolist()

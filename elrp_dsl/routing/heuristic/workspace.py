@@ -9,9 +9,18 @@ from elrp_dsl.routing.heuristic.compilation import Records
 from elrp_dsl.routing.heuristic.network import Network
 
 PLACE = np.dtype(
-    [("guess", "f8"), ("bound", "f8"), ("key", "i8"), ("tour", "i4"), ("gap", "i4")], align=True
+    [
+        ("cost", "f8"),
+        ("guess", "f8"),
+        ("bound", "f8"),
+        ("key", "i8"),
+        ("tour", "i4"),
+        ("gap", "i4"),
+    ],
+    align=True,
 )
-"""Where a customer could go, with an estimate of the extra cost and a lower bound on it."""
+"""Where a customer could go, with estimates of the tour's new `cost` and of the extra value
+(`guess`), and a lower `bound` on the extra value."""
 
 WAITING = np.dtype([("rank", "f8"), ("customer", "i8")], align=True)
 

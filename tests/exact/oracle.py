@@ -28,7 +28,7 @@ def random_instance(seed, customers, stations, reach=None):
     if stations and seed % 4 == 0:
         points[-1] = points[1]
     time = np.linalg.norm(points[:, None] - points, axis=2)
-    energy = time * BATTERY / (reach or random.uniform(8, 16))
+    energy = time * BATTERY / (reach or random.uniform(10, 19))
     if seed % 2:
         time = time * random.uniform(0.4, 1.6, time.shape)
         energy = energy * random.uniform(0.4, 1.6, time.shape)
@@ -53,7 +53,7 @@ def random_instance(seed, customers, stations, reach=None):
         time=time,
         energy=energy,
         battery=BATTERY,
-        max_duration=math.inf if seed % 3 == 0 else random.uniform(18, 36),
+        max_duration=math.inf if seed % 3 == 0 else random.uniform(22, 40),
         max_stations=int(random.integers(min(1, stations), stations + 1)),
         max_routes=[None, None, 2, 3][random.integers(4)],
     )

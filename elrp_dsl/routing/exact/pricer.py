@@ -15,7 +15,7 @@ from elrp_dsl.routing.exact.columns import Columns
 from elrp_dsl.routing.exact.labelling.growth import FINISHED, PAUSED, Sweep, grow
 from elrp_dsl.routing.exact.labelling.joining import join
 from elrp_dsl.routing.exact.labelling.network import build_network, possible_arcs
-from elrp_dsl.routing.exact.labelling.prices import Domain, Duals, Prices, arrange
+from elrp_dsl.routing.exact.labelling.prices import Domain, Duals, Prices, arrange, promising
 from elrp_dsl.routing.exact.labelling.store import Store, enlarged, new_store
 from elrp_dsl.routing.exact.labelling.twins import Likeness
 from elrp_dsl.routing.exact.master import FeatureLayout, Floats, Indices
@@ -26,6 +26,8 @@ T = TypeVar("T")
 NEGATIVE = -1e-8
 """Reduced costs above this count as zero."""
 MOST_COLUMNS = 100
+SUCCESSORS = {2: 5, 12: 8, 72: 12}
+"""By beam: how many arcs of each node are tried."""
 MOST_LABELS = 2_000_000
 MOST_QUEUED = 20_000_000
 SLICE = 3_000_000
@@ -77,6 +79,9 @@ class Pricer:
 
     def price(self, duals: Duals, domain: Domain, beam: int = 0) -> Priced:
         """Routes of negative reduced cost, from labels that meet in the middle."""
+        whole = domain
+        if beam and self.layout.customers > 2 * SUCCESSORS[beam]:
+            domain = promising(self.layout, self.networks[0].time, duals, domain, SUCCESSORS[beam])
         prices = self._arrange(duals, domain)
         span = self.networks[0].span
         self._horizon = self._share * span
@@ -99,7 +104,7 @@ class Pricer:
         best = np.flatnonzero(costs < NEGATIVE)
         best = best[np.argsort(costs[best], kind="stable")[: 5 * MOST_COLUMNS]]
         paths = np.hstack([_trace(forward, best)[:, ::-1], _trace(backward, partners[best])])
-        exact = not counts["cut_short"].any()
+        exact = domain is whole and not counts["cut_short"].any()
         self._work[beam] = work = int(counts["work"].sum())
         if exact:
             self._work[0] = work
@@ -164,7 +169,7 @@ class Pricer:
         while (state := grow(network, prices, store, other or store, sweep, SLICE)) != FINISHED:
             self._clock.check()
             counts = store.counts[0]
-            if counts["labels"] > labels or counts["queued"] > MOST_QUEUED or counts["work"] > work:
+            if counts["labels"] > labels or counts["issued"] > MOST_QUEUED or counts["work"] > work:
                 raise TooManyLabels
             if state != PAUSED:
                 store = enlarged(store, state)

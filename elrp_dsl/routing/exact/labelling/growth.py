@@ -10,7 +10,7 @@ from elrp_dsl.routing.exact.labelling.jit import inlined, kernel
 from elrp_dsl.routing.exact.labelling.joining import complete
 from elrp_dsl.routing.exact.labelling.network import Network
 from elrp_dsl.routing.exact.labelling.prices import Prices
-from elrp_dsl.routing.exact.labelling.queue import drop_first, push
+from elrp_dsl.routing.exact.labelling.queue import add, drop_first, take_cell
 from elrp_dsl.routing.exact.labelling.store import SEGMENTS, Store
 from elrp_dsl.routing.exact.labelling.twins import Likeness, has_better_twin
 from elrp_dsl.routing.exact.master import Flags
@@ -70,10 +70,9 @@ def _queue_successors(
             continue
         cost = cost_at(network, prices, store, a, v) + prices.per_charge * charge
         if cost < np.inf:
-            # By segment, then node, then cost: dominating labels then tend to come first.
-            within = 0.5 + 0.49 * cost / (1.0 + abs(cost))
-            cell = max(segment, segment_of(network, progress)) * len(store.entries) + v
-            push(store, cell + within, a, v)
+            add(
+                store, max(segment, segment_of(network, progress)) * len(store.entries) + v, cost, a
+            )
 
 
 @kernel
@@ -83,17 +82,17 @@ def grow(
     """Returns FINISHED, PAUSED, or when an array is full the number of knots needed next."""
     counts = store.counts[0]
     budget += counts.work
-    while counts.queued:
+    while counts.heaped or take_cell(store):
         if counts.work > budget:
             return PAUSED
-        parent, v = np.int64(store.queue[0].parent), np.int64(store.queue[0].node)
-        segment, new = int(store.queue[0].rank) // len(store.entries), counts.labels
+        segment, v = divmod(counts.cell, len(store.entries))
+        parent, new = np.int64(store.heap[0].parent), counts.labels
         old = store.labels[max(parent, 0)]
         knots = 2 * (old.last - old.first + network.curve_start[v + 1] - network.curve_start[v] + 2)
         if (
             new == len(store.labels)
             or counts.knots + knots > len(store.knots)
-            or counts.queued + len(store.entries) > len(store.queue)
+            or counts.issued + len(store.entries) > len(store.waiting)
             or store.segment_start[v, SEGMENTS] == store.entries.shape[1]
         ):
             return knots

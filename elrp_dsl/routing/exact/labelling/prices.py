@@ -53,6 +53,25 @@ class Prices(NamedTuple):
     cut_penalty: Floats
 
 
+def promising(
+    layout: FeatureLayout, time: Floats, duals: Duals, domain: Domain, count: int
+) -> Domain:
+    """The depot's arcs, and each node's cheapest to and from customers and stations."""
+    blocks, places = layout.split(duals.features), layout.customers + 1
+    visit = np.concatenate([[0.0], blocks.serves, blocks.uses]) / 2
+    # Time is also a resource, so it weighs more here than its price alone.
+    cost = (2 * duals.features[layout.driving] + 1e-6) * time + visit + visit[:, None]
+    cost[:places, :places] += blocks.legs
+    cost[~domain.arcs] = np.inf
+    kept = np.zeros_like(domain.arcs)
+    kept[0] = kept[:, 0] = True
+    for matrix, flags in ((cost, kept), (cost.T, kept.T)):
+        for nodes, most in ((slice(1, places), count), (slice(places, None), count // 2)):
+            best = np.argsort(matrix[:, nodes], axis=1, kind="stable")[:, :most]
+            np.put_along_axis(flags[:, nodes], best, True, axis=1)
+    return Domain(kept & domain.arcs, domain.legs)
+
+
 def pack(flags: Flags) -> Indices:
     """Each row as words of 64 bits."""
     padded = np.zeros((len(flags), -(-flags.shape[1] // 64) * 64), dtype=bool)

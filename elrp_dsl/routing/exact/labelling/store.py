@@ -37,8 +37,20 @@ ENTRY = np.dtype(
     [(name, "f8") for name in ("cost", "progress", "top", "time", "free", "slope")]
     + [("memory", "i8"), ("id", "i8")]
 )
-CANDIDATE = np.dtype([("rank", "f8"), ("parent", "i4"), ("node", "i4")])
-COUNTS = np.dtype([(name, "i8") for name in ("labels", "knots", "queued", "work", "cut_short")])
+CANDIDATE = np.dtype([("cost", "f8"), ("parent", "i4"), ("next", "i4")])
+COUNTS = np.dtype(
+    [
+        ("labels", "i8"),
+        ("knots", "i8"),
+        ("issued", "i8"),  # rows of `waiting` that have ever been used
+        ("spare", "i8"),  # the first of those that are free again
+        ("heaped", "i8"),
+        ("cell", "i8"),  # the heap's
+        ("earliest", "i8"),  # no cell before it has a list
+        ("work", "i8"),
+        ("cut_short", "i8"),  # whether the beam has turned a label away
+    ]
+)
 
 
 class Store(NamedTuple):
@@ -55,7 +67,10 @@ class Store(NamedTuple):
     owed: Floats
     """By label and priced station: what its customers would pay if it stopped there."""
     knots: Floats
-    queue: NDArray
+    waiting: NDArray
+    heads: Indices
+    heap: NDArray
+    """A cell has one extension of each label at most, so this is as long as `labels`."""
     entries: NDArray
     """By node, what scans read of its labels: segment after segment, each by rising cost."""
     segment_start: Indices
@@ -77,7 +92,9 @@ def new_store(network: Network, prices: Prices, slots: int = 1) -> Store:
         on_leg=np.zeros((capacity, station_words), np.int64),
         owed=np.zeros((capacity, len(prices.priced))),
         knots=np.zeros((4 * capacity, 2)),
-        queue=np.empty(4 * capacity, CANDIDATE),
+        waiting=np.empty(16 * capacity, CANDIDATE),
+        heads=np.full(SEGMENTS * size, -1, np.int64),
+        heap=np.empty(capacity, CANDIDATE),
         entries=np.empty((size, 256), ENTRY),
         segment_start=np.zeros((size, SEGMENTS + 1), np.int64),
         cheapest=np.full((size, SEGMENTS), np.inf),
@@ -87,8 +104,8 @@ def new_store(network: Network, prices: Prices, slots: int = 1) -> Store:
     store.labels["slope"][0] = STEEP
     store.labels["last"][0] = 1
     store.counts["knots"] = 2
-    store.queue[0] = (0.0, -1, 0)
-    store.counts["queued"] = 1
+    store.heap[0] = (0.0, -1, -1)
+    store.counts["heaped"], store.counts["spare"] = 1, -1
     return store
 
 
@@ -97,12 +114,12 @@ def enlarged(store: Store, knots_needed: int) -> Store:
     counts = store.counts[0]
     larger = {}
     if 2 * counts["labels"] > len(store.labels):
-        for name in ("labels", "memory", "odd", "used", "on_leg", "owed"):
+        for name in ("labels", "memory", "odd", "used", "on_leg", "owed", "heap"):
             larger[name] = _longer(getattr(store, name))
     if 2 * (counts["knots"] + knots_needed) > len(store.knots):
         larger["knots"] = _longer(store.knots)
-    if 2 * (counts["queued"] + len(store.entries)) > len(store.queue):
-        larger["queue"] = _longer(store.queue)
+    if 2 * (counts["issued"] + len(store.entries)) > len(store.waiting):
+        larger["waiting"] = _longer(store.waiting)
     size, room = store.entries.shape
     if 2 * store.segment_start.max() > room:
         larger["entries"] = np.empty((size, 3 * room), ENTRY)

@@ -97,11 +97,14 @@ def _changed(a: Side, b: Side, names: Names) -> Iterator[Change]:
         if isinstance(a.known[old], m.Param | m.Variable | m.Let)
         and any(detail.aspect in ("range", "filter") for detail in found[old])
     }
+    widened = {n for n, (was, now) in outlines.items() if was.keyed and was.width != now.width}
     for old in differing:
         new, account = names[old], found[old]
         if a.category(old) != b.category(new):
             yield Change(a.written[old], None)
             yield Change(None, b.written[new])
+            continue
+        if widened.intersection(a.uses(old)) and _reads_the_same(a, b, old, names):
             continue
         if moved.intersection(a.uses(old)):
             # A sum over `*` follows a domain that has changed, and that is reported already.
@@ -111,6 +114,13 @@ def _changed(a: Side, b: Side, names: Names) -> Iterator[Change]:
                 continue
             account = details(was, now)
         yield Change(a.written[old], b.written[new], account)
+
+
+def _reads_the_same(a: Side, b: Side, old: str, names: Names) -> bool:
+    """`before[s]` is the same statement whatever the number of components in `s`."""
+    texts = a.written[old].span.text.split(), b.written[names[old]].span.text.split()
+    used = a.uses(old)
+    return texts[0] == texts[1] and used == b.uses(names[old]) == tuple(map(names.get, used))
 
 
 def _renames(a: Side, b: Side, names: Names) -> list[Rename]:

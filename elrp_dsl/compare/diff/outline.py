@@ -27,6 +27,10 @@ class Outline:
     """A constraint's. Its scope's body is then its two sides, and otherwise its value if any."""
 
     @property
+    def width(self) -> int:
+        return len(self.scope.indices)
+
+    @property
     def form(self) -> str:
         if not self.keyed:
             return self.canonical.least(self.scope, {}, self._body, "@")

@@ -1,0 +1,118 @@
+"""`elrpc diff`."""
+
+import sys
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from elrp_dsl.cli import options as o
+from elrp_dsl.cli.output import json_text, logs_to_stderr, print_json
+from elrp_dsl.errors import InputError
+
+if TYPE_CHECKING:
+    from elrp_dsl.compare.diff.output.report import Report
+
+_SUFFIXES = (".md", ".html", ".json")
+
+First = Annotated[
+    str, typer.Argument(metavar="A", help="SPEC, SPEC+OVERLAY, or REVISION:SPEC from git.")
+]
+Second = Annotated[str | None, typer.Argument(metavar="[B]", help="The same; A if not given.")]
+OverlaysA = Annotated[
+    list[str] | None, typer.Option("--with-a", metavar="OVERLAY", help="Apply an overlay to A.")
+]
+OverlaysB = Annotated[
+    list[str] | None,
+    typer.Option("--with", "--with-b", metavar="OVERLAY", help="Apply an overlay to B."),
+]
+On = Annotated[
+    Path | None, typer.Option("--on", metavar="DATA", help="Also build and compare both on data.")
+]
+Optima = Annotated[bool, typer.Option("--optima", help="Solve both to optimality.")]
+NoPlans = Annotated[bool, typer.Option("--no-plans", help="Do not try each plan in the other.")]
+TimeLimit = Annotated[float | None, typer.Option(metavar="S", help="Stop each solve after S s.")]
+Output = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FILE", help="Also write FILE.md, .html or .json."),
+]
+
+
+def diff(
+    a: First,
+    b: Second = None,
+    overlays_a: OverlaysA = None,
+    overlays_b: OverlaysB = None,
+    on: On = None,
+    candidates: o.Candidates = None,
+    settings: o.Settings = None,
+    optima: Optima = False,
+    no_plans: NoPlans = False,
+    solver: o.SolverOption = o.Solver.HIGHS,
+    time_limit: TimeLimit = None,
+    threads: o.Threads = None,
+    seed: o.Seed = 0,
+    plugins: o.Plugins = None,
+    output: Output = None,
+    as_json: o.Json = False,
+) -> None:
+    """Compare two formulations by meaning. Exit status 1 says that they differ."""
+    from elrp_dsl.compare.diff import compare
+    from elrp_dsl.compare.diff.operands import load_operand
+    from elrp_dsl.compare.diff.output.report import Report
+
+    if b is None and not (overlays_a or overlays_b):
+        raise InputError(f"there is nothing to compare {a} with", "give B, or --with OVERLAY")
+    needs_data = {"--candidates": candidates, "--set": settings, "--optima": optima}
+    needs_data |= {"--time-limit": time_limit is not None}
+    if on is None and (flag := next((f for f, given in needs_data.items() if given), None)):
+        raise InputError(f"{flag} needs data", "add --on DATA")
+    if output and output.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{output}: unknown format", f"end the name in {', '.join(_SUFFIXES)}")
+    first = load_operand(a, overlays_a or ())
+    second = load_operand(a if b is None else b, overlays_b or ())
+    o.require_output(output, on, candidates, *first.spec.files, *second.spec.files)
+    report = Report(first, second, compare(first.spec, second.spec))
+
+    if on is not None:
+        from elrp_dsl.reading import read
+        from elrp_dsl.solving.options import Options
+
+        data, given = read(on, candidates), o.parse_settings(settings)
+        options = Options(solver.value, time_limit, threads=threads, seed=seed)
+
+        from elrp_dsl.compare.diff.on_data import compare_on
+
+        with logs_to_stderr():
+            o.run_plugins(plugins)
+            findings = compare_on(
+                report.diff,
+                data,
+                settings=given,
+                options=options,
+                optima=optima,
+                plans=not no_plans,
+                on_step=lambda step: print(f"{step}…", file=sys.stderr, flush=True),
+            )
+        report = replace(report, findings=findings)
+    _deliver(report, output, as_json)
+    raise typer.Exit(0 if report.diff.same else 1)
+
+
+def _deliver(report: "Report", output: Path | None, as_json: bool) -> None:
+    from rich.console import Console
+
+    from elrp_dsl.compare.diff.output.as_json import to_json
+    from elrp_dsl.compare.diff.output.markdown import to_markdown
+    from elrp_dsl.compare.diff.output.page import to_html
+    from elrp_dsl.compare.diff.output.terminal import show_report
+    from elrp_dsl.files import write_atomic
+
+    if output:
+        writers = {".md": to_markdown, ".html": to_html, ".json": lambda r: json_text(to_json(r))}
+        write_atomic(output, writers[output.suffix.lower()](report))
+    if as_json:
+        print_json(to_json(report))
+    else:
+        show_report(Console(highlight=False), report)

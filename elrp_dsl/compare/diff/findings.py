@@ -1,0 +1,94 @@
+"""What two formulations do on one set of data. The JSON output has these same names."""
+
+from dataclasses import dataclass
+from typing import Any, Literal
+
+Part = Literal["rows", "cuts", "bounds", "domain"]
+
+
+@dataclass(frozen=True)
+class Size:
+    variables: int = 0
+    binaries: int = 0
+    rows: int = 0
+    nonzeros: int = 0
+
+
+@dataclass(frozen=True)
+class Solved:
+    status: str
+    objective: float | None
+    bound: float | None
+    seconds: float
+
+
+@dataclass(frozen=True)
+class Measures:
+    total: Size
+    variables: dict[str, Size]
+    constraints: dict[str, Size]
+    build_seconds: float
+    relaxation: Solved
+    optimum: Solved | None
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Broken:
+    """A family that a point breaks, whatever the variables that the two do not share."""
+
+    family: str
+    part: Part
+    """`domain` counts the members of a variable that the point uses and the model lacks."""
+    count: int
+    worst: str | None
+    amount: float
+
+
+@dataclass(frozen=True)
+class Rejection:
+    """Rows that cannot all hold."""
+
+    rows: dict[str, list[str]]
+    """By family, with those that the other formulation lacks first."""
+    irreducible: bool
+
+
+@dataclass(frozen=True)
+class PointTrial:
+    """One formulation's LP solution, in the other's relaxation."""
+
+    status: Literal["accepted", "cut_off", "undecided", "not_tried"]
+    reason: str | None = None
+    objective: float | None = None
+    broken: tuple[Broken, ...] = ()
+    together: tuple[tuple[str, ...], ...] = ()
+    """Sets of other families that cut it off, though no single row of theirs does."""
+
+
+@dataclass(frozen=True)
+class PlanTrial:
+    """One formulation's best plan, in the other."""
+
+    status: Literal["accepted", "rejected", "inexpressible", "undecided", "not_tried"]
+    reason: str | None = None
+    found: Solved | None = None
+    """The solve that gave the plan."""
+    routes: tuple[tuple[Any, ...], ...] = ()
+    objective: float | None = None
+    """In the other formulation, with its own amounts; if inexpressible, with its own stops too."""
+    rejection: Rejection | None = None
+
+
+@dataclass(frozen=True)
+class Findings:
+    data: str
+    solver: str
+    a: Measures
+    b: Measures
+    shared_variables: dict[str, str]
+    """B's name for each, by A's."""
+    lp_of_a_in_b: PointTrial
+    lp_of_b_in_a: PointTrial
+    plan_of_a_in_b: PlanTrial
+    plan_of_b_in_a: PlanTrial

@@ -6,7 +6,7 @@ from hypothesis import strategies as st
 
 from elrp_dsl.compare.typeset import render
 from elrp_dsl.loading import load
-from tests.typeset.samples import FACILITY, MARKUP, SHIPPED, holding, shipped, spec_of
+from tests.typeset.samples import FACILITY, MARKUP, SHIPPED, holding, oversized, shipped, spec_of
 
 
 def numbers_in(markdown):
@@ -72,7 +72,7 @@ def test_cuts_and_lazy_families_say_what_they_are():
 
 def test_a_priced_set_says_where_its_members_come_from():
     text = render(spec_of("set R priced by labelling\nvar pick[R] binary"), "markdown")
-    assert "The set R is not listed in advance" in text
+    assert "$`R`$ is not listed in advance" in text
     assert "priced by labelling." in text
 
 
@@ -88,6 +88,11 @@ def test_markdown_keeps_markup_as_text():
     maths = [t.content for children in inline for t in children if t.type == "code_inline"]
     maths += [token.content for token in tokens if token.type == "fence"]
     assert not re.search(r"[<>|`]|\\input", "".join(maths))
+
+
+def test_no_formula_outgrows_the_buffer_of_mathjax():
+    formulas = re.findall(r"(?s)```math\n(.*?)```", render(spec_of(oversized()), "markdown"))
+    assert max(map(len, formulas)) < 5 * 1024
 
 
 def test_m2_as_changes_to_m1_is_arc_tracking_alone():

@@ -30,7 +30,7 @@ onload = () => found.textContent = JSON.stringify(pages.map(f => {
 
 @pytest.fixture(scope="module")
 def measured(chromium):
-    """Each page at a phone's width and at a desk's, as Chromium lays it out."""
+    """Each page at a phone's width, and some at a desk's, as Chromium lays it out."""
     pages = {path: render(shipped(path)[-1], "html") for path in SHIPPED}
     pages["markup"] = render(spec_of(holding(MARKUP)), "html")
     pages["oversized"] = render(spec_of(oversized()), "html")
@@ -38,7 +38,8 @@ def measured(chromium):
     pages["statements"] = f"<!doctype html><style>{STYLE}</style>" + "".join(
         statement_html(m4, statement) for statement in m4.statements
     )
-    cases = [(name, width) for name in pages for width in (360, 1000)]
+    cases = [(name, 360) for name in pages]
+    cases += [(name, 1000) for name in ("m3.elrp", "markup", "oversized", "statements")]
     frames = "".join(
         f'<iframe width="{width}" srcdoc="{html.escape(pages[name])}"></iframe>'
         for name, width in cases

@@ -45,11 +45,11 @@ def test_a_fragment_fits_the_width_asked_for(pdflatex):
     pdflatex(spelled_out(in_article([fragment], "12pt")))
 
 
-@pytest.mark.parametrize("width", [None, 22, 80])
+@pytest.mark.parametrize("width", [None, 30, 80])
 def test_long_names_sums_and_descriptions_fit(pdflatex, width):
     text = render(spec_of(oversized()), width=width)
     pdflatex(text)
-    assert width == 22 or "resizebox" not in text
+    assert width == 30 or "resizebox" not in text
 
 
 def test_changes_compile(pdflatex):

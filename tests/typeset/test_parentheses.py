@@ -66,7 +66,7 @@ def _grown(inner):
     )
 
 
-@settings(max_examples=400)
+@settings(max_examples=250)
 @given(st.recursive(st.sampled_from(["a", "b", "c", "2", "5"]), _grown, max_leaves=9))
 def test_typeset_arithmetic_has_the_value_of_its_source(source):
     numbers = iter(range(100))

@@ -34,7 +34,15 @@ class Note:
     """The numbered equation that it explains."""
 
 
-Block = Table | Display | Note
+@dataclass(frozen=True)
+class Remark:
+    """A sentence that begins with a symbol."""
+
+    symbol: Maths
+    text: str
+
+
+Block = Table | Display | Note | Remark
 
 
 @dataclass(frozen=True)

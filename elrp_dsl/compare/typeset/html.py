@@ -1,19 +1,20 @@
 """Writes HTML that needs no script, font or other file."""
 
-from elrp_dsl.compare.typeset.document import Block, Display, Document, Entry, Note, Table
+from elrp_dsl.compare.typeset.document import Block, Display, Document, Entry, Note, Remark, Table
 from elrp_dsl.compare.typeset.equations import Equation
 from elrp_dsl.compare.typeset.escaping import escape_html
 from elrp_dsl.compare.typeset.mathml import wrapping
 
 STYLE = """\
 .elrp-maths { display: flex; flex-wrap: wrap; align-items: baseline; gap: .15em 1.5em;
-  min-width: 0; padding: .3em 0; overflow-x: auto; overflow-y: hidden; }
+  min-width: 0; padding: .3em .2em .3em 0; overflow-x: auto; overflow-y: hidden; }
 .elrp-for { margin-left: auto; text-align: right; }
 .elrp-run { display: inline-block; baseline-source: first; }
 .elrp math, .elrp-maths math { padding: .12em 0; font-family: "Latin Modern Math",
   "STIX Two Math", "Cambria Math", math; }
 .elrp-word { font-style: italic; font-family: "Latin Modern Roman", "STIX Two Text", Cambria, serif;
   padding-right: .08em; }
+.elrp-prime { padding-left: .12em; }
 .elrp-accented { padding-top: .09em; }
 .elrp-over { border-top: .05em solid; padding-top: .12em; }
 .elrp-under { border-bottom: .05em solid; padding-bottom: .1em; }
@@ -31,7 +32,7 @@ _DOCUMENT_STYLE = """\
   border-top: 1px solid #8888; }
 .elrp-entry { display: grid; grid-template-columns: 8em minmax(0, 3fr) minmax(0, 2fr);
   gap: 0 1em; align-items: baseline; }
-.elrp-entry .elrp-maths { padding: .1em 0; }
+.elrp-entry .elrp-maths { padding-block: .1em; }
 .elrp-row { display: flex; gap: 1em; align-items: baseline; break-inside: avoid; }
 .elrp-row > .elrp-maths { flex: 1; }
 .elrp-lead { flex: none; width: 1.9em; text-align: right; }
@@ -87,6 +88,8 @@ def _block(block: Block, document: Document) -> str:
         case Display(rows):
             led = any(lead for lead, _ in rows)
             return "\n".join(_row(lead if led else None, row, document) for lead, row in rows)
+        case Remark(symbol, text):
+            return f"<p>{wrapping(symbol)} {escape_html(text)}</p>"
         case Note(text, about):
             return f"<p>{_link(about, document) + ': ' if about else ''}{escape_html(text)}</p>"
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 
 from elrp_dsl.compare.typeset import maths as x
 from elrp_dsl.compare.typeset.breaking import INDENT, lines
-from elrp_dsl.compare.typeset.document import Block, Display, Document, Entry, Note, Table
+from elrp_dsl.compare.typeset.document import Block, Display, Document, Entry, Note, Remark, Table
 from elrp_dsl.compare.typeset.equations import Equation
 from elrp_dsl.compare.typeset.escaping import escape_latex
 from elrp_dsl.compare.typeset.maths import Maths
@@ -20,9 +20,10 @@ FRAGMENT_WIDTH = 34.0
 
 _PACKAGES = "mathtools, amssymb, booktabs, longtable, graphicx"
 _LEADS = {"min": r"\min\quad ", "max": r"\max\quad ", "s.t.": r"\text{s.t.}\quad ", "": ""}
-_LEAD_WIDTH = 3.0
+_LEAD_WIDTH = 3.1
 _GAP = 1.0
-_KEPT_TOGETHER = 6
+_COLUMN_GAP = 1.4
+_KEPT_TOGETHER = 3
 # A row of a table cannot break across pages.
 _LONGEST_CELL = 300
 _TEX = Tex()
@@ -35,7 +36,7 @@ def write(document: Document, *, fragment: bool, room: float | None = None) -> s
     for title, blocks in document.sections.items():
         parts.append("\n" + rf"\{heading}*{{{title}}}")
         parts += [_block(block, document, room) for block in blocks]
-    body = "\n".join([r"\begingroup", r"\allowdisplaybreaks\raggedright", *parts, r"\endgroup"])
+    body = "\n".join([r"\begingroup", r"\allowdisplaybreaks\raggedright", *parts, r"\par\endgroup"])
     if fragment:
         return f"% Needs \\usepackage{{{_PACKAGES}}}, and a text width of {room:g}em.\n{body}\n"
     paper = "a4paper" if room <= 54 else f"paperwidth={room * 10 + 100:g}pt, paperheight=297mm"
@@ -61,6 +62,8 @@ def _block(block: Block, document: Document, room: float) -> str:
             return "\n".join(_table(block, room)) + "\n"
         case Display():
             return _display(block, document, room)
+        case Remark(symbol, text):
+            return f"\n{_cell(symbol, room)} {escape_latex(text)}"
         case Note(text, about):
             number = rf"\eqref{{{_label(about, document)}}}: " if about else ""
             return f"\n{number}{_wrapped(escape_latex(text))}"
@@ -104,7 +107,7 @@ def _display(display: Display, document: Document, room: float) -> str:
         # Counted numbers may go on from a paper's own, so they get room for three digits.
         widest = ["000"] if document.numbered_in_order else numbers
         room -= max(width(x.Text(f"({number})")) for number in widest) + _GAP
-    room -= _GAP + _LEAD_WIDTH * any(lead for lead, _ in display.rows)
+    room -= _COLUMN_GAP + _LEAD_WIDTH * any(lead for lead, _ in display.rows)
     rows = []
     for lead, equation in display.rows:
         parts = _rows(equation, room)

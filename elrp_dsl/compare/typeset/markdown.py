@@ -5,15 +5,15 @@ from itertools import zip_longest
 
 from elrp_dsl.compare.typeset import maths as x
 from elrp_dsl.compare.typeset.breaking import lines
-from elrp_dsl.compare.typeset.document import Block, Display, Document, Note, Table
+from elrp_dsl.compare.typeset.document import Block, Display, Document, Note, Remark, Table
 from elrp_dsl.compare.typeset.equations import Equation
 from elrp_dsl.compare.typeset.escaping import escape_markdown
 from elrp_dsl.compare.typeset.maths import Maths
 from elrp_dsl.compare.typeset.tex import Tex
 
 PAGE_WIDTH = 50.0
-# MathJax refuses a formula of more than 5 kB once it has met a macro.
-_LONGEST_BLOCK = 3000
+# MathJax refuses a formula of more than 5 kB.
+_LONGEST_BLOCK = 4500
 _TEX = Tex(mathjax=True)
 
 
@@ -39,12 +39,16 @@ def _block(block: Block, room: float) -> Iterator[str]:
         case Display(equations):
             chunks: list[list[str]] = [[]]
             for lead, equation in equations:
-                if sum(map(len, chunks[-1])) > _LONGEST_BLOCK:
-                    chunks.append([])
-                chunks[-1] += _rows(lead, equation, room)
+                for number, line in enumerate(_rows(lead, equation, room)):
+                    limit = _LONGEST_BLOCK if number else _LONGEST_BLOCK * 0.75
+                    if chunks[-1] and sum(map(len, chunks[-1])) + len(line) > limit:
+                        chunks.append([])
+                    chunks[-1].append(line)
             for chunk in chunks:
                 body = " \\\\\n".join(chunk)
                 yield f"```math\n\\begin{{aligned}}\n{body}\n\\end{{aligned}}\n```"
+        case Remark(symbol, text):
+            yield f"{_inline(symbol)} {escape_markdown(text)}"
         case Note(text, about):
             yield (f"({about.number}): " if about else "") + escape_markdown(text)
 

@@ -59,7 +59,7 @@ def _write(node: Maths, small: bool) -> str:
         case x.Scripts(base, sub, x.Row((x.Sign("′"), *_) as above)):
             # Fonts draw the prime already raised, and a superscript would raise it again.
             rest = [item for item in above if item != x.Sign("′")]
-            primes = f"<mtext>{'′' * (len(above) - len(rest))}</mtext>"
+            primes = f'<mtext class="elrp-prime">{"′" * (len(above) - len(rest))}</mtext>'
             if sub and not rest:
                 primes = f'<mpadded width="0">{primes}</mpadded>'
             core = f"<mrow>{_write(base, small)}{primes}</mrow>"

@@ -4,7 +4,7 @@ from collections.abc import Collection, Sequence
 from dataclasses import replace
 
 from elrp_dsl.compare.typeset import maths as x
-from elrp_dsl.compare.typeset.document import Block, Display, Document, Entry, Note, Table
+from elrp_dsl.compare.typeset.document import Block, Display, Document, Entry, Note, Remark, Table
 from elrp_dsl.compare.typeset.equations import Equation, equation, nodes_of
 from elrp_dsl.compare.typeset.expressions import AND
 from elrp_dsl.compare.typeset.notation import Notation
@@ -140,13 +140,10 @@ def _explanation(statement: m.Statement) -> str:
     )
 
 
-def _pricing(priced: Equation) -> Note:
-    statement = priced.statement
-    assert isinstance(statement, m.Set)
-    return Note(
-        f"The set {statement.name} is not listed in advance: "
-        f"column generation adds its members, priced by {statement.pricer}."
-    )
+def _pricing(priced: Equation) -> Remark:
+    assert isinstance(priced.statement, m.Set)
+    text = "is not listed in advance: column generation adds its members, priced by"
+    return Remark(priced.subject, f"{text} {priced.statement.pricer}.")
 
 
 def _entry(found: Equation) -> Entry:

@@ -6,7 +6,18 @@ from typing import Annotated
 
 import typer
 
-from elrp_dsl.cli import check, compile, export, instance, replay, search, solve, verify
+from elrp_dsl.cli import (
+    check,
+    compile,
+    diff,
+    export,
+    instance,
+    render,
+    replay,
+    search,
+    solve,
+    verify,
+)
 from elrp_dsl.cli.output import print_json
 from elrp_dsl.errors import InputError
 from elrp_dsl.language.diagnostics import SpecError, count
@@ -27,6 +38,8 @@ for command in (
     verify.verify,
     export.export,
     replay.replay,
+    diff.diff,
+    render.render,
 ):
     app.command()(command)
 app.add_typer(instance.app, name="instance")

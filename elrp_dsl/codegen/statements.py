@@ -16,7 +16,7 @@ _STRINGS_AND_COMMENTS = re.compile(r'("(?:[^"\\\n]|\\.)*")|#[^\n]*')
 @dataclass(frozen=True)
 class Paragraph:
     comment: list[str]
-    rows: str
+    rows: list[str]
     call: str
     defines: str
 
@@ -24,7 +24,9 @@ class Paragraph:
 def paragraph(statement: m.Statement, writer: Writer) -> Paragraph:
     start = f"m.statement({statement.name!r}, {statement.span.place!r})"
     on_demand = isinstance(statement, m.Constraint) and statement.role != "constraint"
-    rows = start if on_demand else writer.rows(start, statement.domain, key=True)
+    steps = "" if on_demand else writer.rows("", statement.domain, key=True)
+    # A set that is written in place is built on `r`, which must then exist already.
+    rows = [start, f"r{steps}"] if "r.once(" in steps else [start + steps]
     return Paragraph(_comment(statement), rows, _call(statement, writer), statement.name)
 
 

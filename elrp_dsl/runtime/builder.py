@@ -18,7 +18,7 @@ from elrp_dsl.runtime.memory import (
     available_memory,
     require_room,
 )
-from elrp_dsl.runtime.model import CONSTANT, Definitions, Model
+from elrp_dsl.runtime.model import CONSTANT, ColumnBlock, Definitions, Model
 from elrp_dsl.runtime.rows import Statement
 from elrp_dsl.runtime.sets import Set
 from elrp_dsl.runtime.tables import Expression, Parameter, Variable, subscript
@@ -35,8 +35,6 @@ class Builder:
         self.spec = Definitions()
         self.width = 0
         self._nonzeros = 0
-        self._variables: list[tuple[str, Set, str, Array, Array]] = []
-        self._rows: dict[str, RowBlock] = {}
         self._objective: tuple[Array, float, str] | None = None
 
     def statement(self, name: str, place: str) -> Frame:
@@ -122,7 +120,7 @@ class Builder:
         variable = Variable(r.statement.name, r.keys(), self.width)
         self._contradict(r, low > high, "its lower bound is above its upper bound")
         self.spec.tables[variable.name] = variable
-        self._variables.append((variable.name, variable.keys, kind, low, high))
+        self.spec.columns[variable.name] = ColumnBlock(variable.keys, kind, low, high)
         self.width += r.size
         return variable
 
@@ -162,8 +160,7 @@ class Builder:
             self._contradict(r, false, f"the row has no variables, and {shown} is false")
             matrix = hstack([matrix, csr_array(false[:, None].astype(float))], format="csr")
             right = right + false
-        self.spec.families[r.statement.name] = r.keys()
-        self._rows[r.statement.name] = RowBlock(matrix, sense, right)
+        self.spec.rows[r.statement.name] = r.keys(), RowBlock(matrix, sense, right)
 
     def add_cuts(
         self,
@@ -179,18 +176,12 @@ class Builder:
         self.spec.cuts.append(CutFamily(r, domain, row, self.width, lazy, subset, of, separator))
 
     def finish(self) -> Model:
-        model = Model()
-        model.spec = self.spec
-        for declaration in self._variables:
-            model.add_flat_variables(*declaration)
-        costs, offset, sense = self._objective or (np.zeros(self.width), 0.0, "min")
-        if offset or not self.width or self.spec.contradictions:
-            model.add_flat_variables(CONSTANT, Set((), 1), "continuous", [1.0], [1.0])
-            costs = np.append(costs, offset)
-        model.set_flat_objective(costs, sense)
-        for name, keys in self.spec.families.items():
-            model.add_flat_constraints(name, keys, self._rows.pop(name))
-        return model
+        spec = self.spec
+        spec.costs, offset, spec.sense = self._objective or (np.zeros(self.width), 0.0, "min")
+        if offset or not self.width or spec.contradictions:
+            spec.columns[CONSTANT] = ColumnBlock(Set((), 1), "continuous", np.ones(1), np.ones(1))
+            spec.costs = np.append(spec.costs, offset)
+        return Model.of(spec)
 
     def _datum(self, r: Frame, datum: str, form: str) -> Any:
         if datum not in self.data:

@@ -63,6 +63,8 @@ def _order(member: Label) -> tuple[int, Any]:
 
 def _comparison(compare: Callable[[Any, Any], Any]) -> Callable[[Labels, Any], Any]:
     def method(self: Labels, other: Any) -> Any:
+        if not isinstance(other, Labels | np.ndarray | np.generic | int | float):
+            return compare(self.numbers(), other)
         other = as_labels(other)
         ranked = Vocabulary(sorted({*self.vocabulary.code, *other.vocabulary.code}, key=_order))
         return compare(self.codes_in(ranked), other.codes_in(ranked))

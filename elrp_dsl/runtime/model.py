@@ -1,7 +1,7 @@
 """The linopy model that a generated module builds, and how it is put together."""
 
 from dataclasses import dataclass, field
-from typing import Any
+from typing import NamedTuple
 
 import linopy
 import numpy as np
@@ -19,14 +19,24 @@ CONSTANT = ".one"
 """A variable fixed at 1, added only where linopy has no other place for a constant."""
 
 
+class ColumnBlock(NamedTuple):
+    keys: Set
+    kind: str
+    lower: Array
+    upper: Array
+
+
 @dataclass
 class Definitions:
-    """What the spec defines beyond linopy's variables and constraints, by the spec's names."""
+    """What the spec defines, by its names and as it was built; linopy's model shares the arrays."""
 
     sets: dict[str, Set] = field(default_factory=dict)
     tables: dict[str, Table] = field(default_factory=dict)
-    families: dict[str, Set] = field(default_factory=dict)
-    """The keys of each constraint family's rows."""
+    columns: dict[str, ColumnBlock] = field(default_factory=dict)
+    rows: dict[str, tuple[Set, RowBlock]] = field(default_factory=dict)
+    """Each constraint family's keys and rows."""
+    costs: Array = field(default_factory=lambda: np.zeros(0))
+    sense: str = "min"
     cuts: list[CutFamily] = field(default_factory=list)
     contradictions: list[str] = field(default_factory=list)
     """Rows that no values can meet. Any one makes the model infeasible."""
@@ -37,8 +47,21 @@ class Model(linopy.Model):
 
     spec: Definitions
 
-    def add_flat_variables(self, name: str, keys: Set, kind: str, lower: Any, upper: Any) -> None:
-        def over_keys(values: Any) -> xr.DataArray:
+    @staticmethod
+    def of(spec: Definitions) -> "Model":
+        model = Model()
+        model.spec = spec
+        for name, columns in spec.columns.items():
+            model._add_flat_variables(name, *columns)
+        model._set_flat_objective(spec.costs, spec.sense)
+        for name, (keys, rows) in spec.rows.items():
+            model._add_flat_constraints(name, keys, rows)
+        return model
+
+    def _add_flat_variables(
+        self, name: str, keys: Set, kind: str, lower: Array, upper: Array
+    ) -> None:
+        def over_keys(values: Array) -> xr.DataArray:
             if not keys.columns:
                 return xr.DataArray(values[0])
             return xr.DataArray(values, {keys.name: keys.coordinates[0]}, keys.name)
@@ -50,7 +73,7 @@ class Model(linopy.Model):
         if keys.columns:
             variable.data.coords.update(keys.coordinates[1])
 
-    def add_flat_constraints(self, name: str, keys: Set, rows: RowBlock) -> None:
+    def _add_flat_constraints(self, name: str, keys: Set, rows: RowBlock) -> None:
         grid = Grid({})
         if keys.columns:
             index, parts = keys.coordinates
@@ -59,7 +82,7 @@ class Model(linopy.Model):
         family = CSRConstraint(matrix, np.arange(keys.size), rows.right, rows.sense, grid, self)
         self.add_constraints(family, name=name, freeze=True)
 
-    def set_flat_objective(self, costs: Array, sense: str) -> None:
+    def _set_flat_objective(self, costs: Array, sense: str) -> None:
         # linopy takes an objective without terms as none at all.
         columns = np.flatnonzero(costs) if costs.any() else np.zeros(1, dtype=int)
         terms = xr.Dataset({"coeffs": ("_term", costs[columns]), "vars": ("_term", columns)})

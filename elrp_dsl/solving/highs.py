@@ -21,12 +21,13 @@ _FEASIBLE = 2
 def load(program: Program) -> highspy.Highs:
     highs = highspy.Highs()
     highs.silent()
-    matrix = program.rows.matrix
+    # HiGHS keeps columns, and SciPy turns the matrix several times faster than it does.
+    matrix = program.rows.matrix.tocsc()
     status = highs.passModel(
         program.width,
         program.rows.size,
         matrix.nnz,
-        int(highspy.MatrixFormat.kRowwise),
+        int(highspy.MatrixFormat.kColwise),
         int(highspy.ObjSense.kMaximize if program.maximize else highspy.ObjSense.kMinimize),
         0.0,
         program.costs,

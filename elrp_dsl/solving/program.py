@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import accumulate
 from typing import NamedTuple
 
 import numpy as np
@@ -11,7 +12,7 @@ from elrp_dsl.runtime.cuts import RowBlock
 from elrp_dsl.runtime.labels import Array, Label
 from elrp_dsl.runtime.model import CONSTANT, Model
 from elrp_dsl.runtime.sets import Set
-from elrp_dsl.runtime.tables import Variable, subscript
+from elrp_dsl.runtime.tables import subscript
 
 
 class Rows(NamedTuple):
@@ -76,28 +77,19 @@ class Program:
 
     @staticmethod
     def of(model: Model) -> "Program":
-        matrices = model.matrices
-        width = len(matrices.lb)
-        rows = Rows(
-            csr_array((0, width)) if matrices.A is None else matrices.A,
-            np.where(matrices.sense == "<", -np.inf, matrices.b),
-            np.where(matrices.sense == ">", np.inf, matrices.b),
-        )
-        tables = model.spec.tables.values()
-        families = model.spec.families
-        firsts = np.cumsum([0, *(keys.size for keys in families.values())]).tolist()
+        """The model as its module built it. Reading it back from linopy would take as long again."""
+        spec, columns = model.spec, model.spec.columns.values()
         return Program(
-            costs=matrices.c,
-            lower=matrices.lb,
-            upper=matrices.ub,
-            integer=matrices.vtypes != "C",
-            rows=rows,
-            maximize=model.objective.sense == "max",
-            variables={v.name: Family(v.first, v.keys) for v in tables if isinstance(v, Variable)},
-            constraints={
-                name: Family(first, keys)
-                for first, (name, keys) in zip(firsts, families.items(), strict=False)
-            },
+            costs=spec.costs,
+            lower=np.concatenate([block.lower for block in columns]),
+            upper=np.concatenate([block.upper for block in columns]),
+            integer=np.repeat(
+                [b.kind != "continuous" for b in columns], [len(b.keys) for b in columns]
+            ),
+            rows=Rows.stacked([Rows.of(block) for _, block in spec.rows.values()], len(spec.costs)),
+            maximize=spec.sense == "max",
+            variables=_families({n: b.keys for n, b in spec.columns.items() if n != CONSTANT}),
+            constraints=_families({name: keys for name, (keys, _) in spec.rows.items()}),
         )
 
     @property
@@ -134,6 +126,11 @@ class Program:
             rows = np.flatnonzero(np.abs(own) > 1e-9).tolist()
             found[name] = {family.keys.member(row): float(own[row]) for row in rows}
         return found
+
+
+def _families(keys: Mapping[str, Set]) -> dict[str, Family]:
+    firsts = accumulate(map(len, keys.values()), initial=0)
+    return {name: Family(first, keys[name]) for name, first in zip(keys, firsts, strict=False)}
 
 
 def _name(families: Mapping[str, Family], position: int) -> str | None:

@@ -1,0 +1,754 @@
+"""Tight: M3's plans, in a smaller model with a stronger relaxation.
+
+Compiled by elrpc from tight.elrp. Edit the spec, not this file.
+
+`build(data)` gives a linopy model. In each statement `r` has a row for every member of the domain,
+`r.i` is the column of index i, and `x[r.i]` gathers a variable's entries for all rows at once.
+"""
+
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+
+from elrp_dsl.runtime import NONE, Builder, Model
+
+
+@np.errstate(all="ignore")  # The runtime reports an undefined value, with its indices.
+def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
+    """The model for `data`, which maps the spec's names to lists, rows and numbers."""
+    m = Builder(data, memory_limit)
+
+    # --- Sets and parameters ---
+
+    # network.elrp:3  set C "customers"
+    r = m.statement("C", "network.elrp:3")
+    C = m.read_set(r, "C", "c")
+
+    # network.elrp:4  set S "candidate charging stations"
+    r = m.statement("S", "network.elrp:4")
+    S = m.read_set(r, "S", "s")
+
+    # network.elrp:5  param o member "the depot"
+    r = m.statement("o", "network.elrp:5")
+    o = m.read_parameter(r, "o", kind="member")
+
+    # network.elrp:6  set Co = C | {o} "customers and the depot" as "C_o"
+    r = m.statement("Co", "network.elrp:6")
+    Co = m.add_set(r, C | r.listed([o]), "c")
+
+    # network.elrp:7  set V = Co | S "nodes"
+    r = m.statement("V", "network.elrp:7")
+    V = m.add_set(r, Co | S, "c")
+
+    # network.elrp:9  param t[i in V, j in V] >= 0 "driving time"
+    r = m.statement("t", "network.elrp:9").each(V, "i").each(V, "j")
+    t = m.read_parameter(r, "t", lower=0)
+
+    # network.elrp:10  param e[i in V, j in V] >= 0 "energy consumption"
+    r = m.statement("e", "network.elrp:10").each(V, "i").each(V, "j")
+    e = m.read_parameter(r, "e", lower=0)
+
+    # network.elrp:11  param service[i in C] >= 0 "service time" as "sv"
+    r = m.statement("service", "network.elrp:11").each(C, "i")
+    service = m.read_parameter(r, "service", lower=0)
+
+    # network.elrp:12  param Q >= 0 "battery capacity"
+    r = m.statement("Q", "network.elrp:12")
+    Q = m.read_parameter(r, "Q", lower=0)
+
+    # network.elrp:13  param T >= 0 "longest duration of a route"
+    r = m.statement("T", "network.elrp:13")
+    T = m.read_parameter(r, "T", lower=0)
+
+    # network.elrp:14  param max_stations integer >= 0 default card(S) "most stations that may open"
+    # ... as "S̄"
+    r = m.statement("max_stations", "network.elrp:14")
+    max_stations = m.read_parameter(
+        r, "max_stations", kind="integer", lower=0, default=lambda r: len(S)
+    )
+
+    # network.elrp:15  param max_routes integer >= 0 default card(C) "most routes" as "R̄"
+    r = m.statement("max_routes", "network.elrp:15")
+    max_routes = m.read_parameter(
+        r, "max_routes", kind="integer", lower=0, default=lambda r: len(C)
+    )
+
+    # network.elrp:17  set Segments within S * (1..inf) "the segments of each station's charging
+    # ... curve, from 1" as "B"
+    r = m.statement("Segments", "network.elrp:17")
+    Segments = m.read_set(
+        r, "Segments", "s", "k", within=lambda r: S.has(r, r.s) & r.between(r.k, 1, np.inf)
+    )
+
+    # network.elrp:18  param segment_energy[(h, k) in Segments] >= 0 "energy that a segment adds" as
+    # ... "E′"
+    r = m.statement("segment_energy", "network.elrp:18").each(Segments, "h", "k")
+    segment_energy = m.read_parameter(r, "segment_energy", lower=0)
+
+    # network.elrp:19  param segment_time[(h, k) in Segments] >= 0 "time that a segment takes" as
+    # ... "T′"
+    r = m.statement("segment_time", "network.elrp:19").each(Segments, "h", "k")
+    segment_time = m.read_parameter(r, "segment_time", lower=0)
+
+    # network.elrp:20  param full_time[h in S] = sum(segment_time[h, *]) "time to charge from empty
+    # ... to full" as "T̄"
+    r = m.statement("full_time", "network.elrp:20").each(S, "h")
+    m.add_parameter(r, r.over(Segments, "h", "k").sum(lambda r: segment_time[r.h, r.k]))
+
+    # network.elrp:22  assert apart: card(V) == card(C) + card(S) + 1 "a node is a customer, a
+    # ... station or the depot"
+    r = m.statement("apart", "network.elrp:22")
+    m.require(r, len(V) == len(C) + len(S) + 1, "a node is a customer, a station or the depot")
+
+    # network.elrp:23  assert reach[h in S]: abs(sum(segment_energy[h, *]) - Q) <= 1e-6 * Q "a
+    # ... charging curve must end at the battery's capacity"
+    r = m.statement("reach", "network.elrp:23").each(S, "h")
+    m.require(
+        r,
+        r.apply("abs", r.over(Segments, "h", "k").sum(lambda r: segment_energy[r.h, r.k]) - Q)
+        <= 1e-06 * Q,
+        "a charging curve must end at the battery's capacity",
+    )
+
+    # reserves.elrp:4  set Full = S | {o} "places where a vehicle can leave full or arrive empty"
+    r = m.statement("Full", "reserves.elrp:4")
+    Full = m.add_set(r, S | r.listed([o]), "s")
+
+    # reserves.elrp:5  param nearest_in[i in C] = min(e[h, i] for h in Full)
+    r = m.statement("nearest_in", "reserves.elrp:5").each(C, "i")
+    nearest_in = m.add_parameter(r, r.over(Full, "h").min(lambda r: e[r.h, r.i]))
+
+    # reserves.elrp:6  param nearest_out[i in C] = min(e[i, h] for h in Full)
+    r = m.statement("nearest_out", "reserves.elrp:6").each(C, "i")
+    nearest_out = m.add_parameter(r, r.over(Full, "h").min(lambda r: e[r.i, r.h]))
+
+    # reserves.elrp:9  param straight = all(nearest_in[j] <= nearest_in[i] + e[i, j] + 1e-9 and
+    # ... nearest_out[i] <= e[i, j] + nearest_out[j] + 1e-9 for i in C, j in C)
+    r = m.statement("straight", "reserves.elrp:9")
+    straight = m.add_parameter(
+        r,
+        r.over(C, "i")
+        .each(C, "j")
+        .all(
+            lambda r: r.both(
+                nearest_in[r.j] <= nearest_in[r.i] + e[r.i, r.j] + 1e-09,
+                lambda r: nearest_out[r.i] <= e[r.i, r.j] + nearest_out[r.j] + 1e-09,
+            )
+        ),
+        kind="condition",
+    )
+
+    # reserves.elrp:11  param spent[i in V] = nearest_in[i] if i in C and straight else 0 "least
+    # ... energy used since the last full battery" as "e̲^in"
+    r = m.statement("spent", "reserves.elrp:11").each(V, "i")
+    spent = m.add_parameter(r, r.choose(C.has(r, r.i) & straight, lambda r: nearest_in[r.i], 0))
+
+    # reserves.elrp:13  param reserve[i in V] = nearest_out[i] if i in C and straight else 0 "least
+    # ... energy needed to go on" as "e̲"
+    r = m.statement("reserve", "reserves.elrp:13").each(V, "i")
+    reserve = m.add_parameter(r, r.choose(C.has(r, r.i) & straight, lambda r: nearest_out[r.i], 0))
+
+    # reserves.elrp:15  param in_range[i in V, j in V] = spent[i] + e[i, j] + reserve[j] <= Q + 1e-9
+    # ... "whether a battery can last from one node to another"
+    r = m.statement("in_range", "reserves.elrp:15").each(V, "i").each(V, "j")
+    in_range = m.add_parameter(
+        r, spent[r.i] + e[r.i, r.j] + reserve[r.j] <= Q + 1e-09, kind="condition"
+    )
+
+    # loops.elrp:5  set Timed = {o} | {i in C if service[i] > 1e-5} "nodes that no instant loop can
+    # ... pass"
+    r = m.statement("Timed", "loops.elrp:5")
+    Timed = m.add_set(
+        r,
+        r.listed([o])
+        | r.over(C, "i").where(lambda r: service[r.i] > 1e-05).collect(lambda r: [r.i]),
+        "k",
+    )
+
+    # tight.elrp:8  set Stops = {(i, h, j) for i in Co, h in S, j in Co if i != j and in_range[i, h]
+    # ... and in_range[h, j]} "feasible arcs through a station"
+    r = m.statement("Stops", "tight.elrp:8")
+    Stops = m.add_set(
+        r,
+        r.over(Co, "i")
+        .each(S, "h")
+        .each(Co, "j")
+        .where(lambda r: r.i != r.j)
+        .where(lambda r: in_range[r.i, r.h])
+        .where(lambda r: in_range[r.h, r.j])
+        .collect(lambda r: [r.i, r.h, r.j]),
+        "i",
+        "h",
+        "j",
+    )
+
+    # tight.elrp:10  set Arcs = Stops | {(i, none, j) for i in Co, j in Co if i != j and in_range[i,
+    # ... j]} "feasible arcs"
+    r = m.statement("Arcs", "tight.elrp:10")
+    Arcs = m.add_set(
+        r,
+        Stops
+        | r.over(Co, "i")
+        .each(Co, "j")
+        .where(lambda r: r.i != r.j)
+        .where(lambda r: in_range[r.i, r.j])
+        .collect(lambda r: [r.i, NONE, r.j]),
+        "i",
+        "h",
+        "j",
+    )
+
+    # tight.elrp:65  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j
+    r = m.statement("legs", "tight.elrp:65")
+    legs = m.add_set(
+        r, r.over(Arcs, "i", "h", "j").collect(lambda r: [r.i, r.h, r.j]), "i", "h", "j"
+    )
+
+    # tight.elrp:12  param drive[(i, h, j) in Arcs] = t[i, j] if h == none else t[i, h] + t[h, j]
+    # ... "driving time" as "t̃"
+    r = m.statement("drive", "tight.elrp:12").each(Arcs, "i", "h", "j")
+    drive = m.add_parameter(
+        r, r.choose(r.h == NONE, lambda r: t[r.i, r.j], lambda r: t[r.i, r.h] + t[r.h, r.j])
+    )
+
+    # tight.elrp:65  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j
+    r = m.statement("legs.from", "tight.elrp:65").each(Arcs, "i", "h", "j")
+    legs_from = m.add_parameter(r, r.i, kind="member")
+
+    r = m.statement("legs.to", "tight.elrp:65").each(Arcs, "i", "h", "j")
+    legs_to = m.add_parameter(r, r.j, kind="member")
+
+    # loops.elrp:6  set Instant = {a in legs if drive[a] <= 1e-5 and legs.from[a] not in Timed and
+    # ... legs.to[a] not in Timed} "legs that take no time"
+    r = m.statement("Instant", "loops.elrp:6")
+    Instant = m.add_set(
+        r,
+        r.over(legs, "i", "h", "j")
+        .where(lambda r: drive[r.i, r.h, r.j] <= 1e-05)
+        .where(lambda r: r.negate(Timed.has(r, legs_from[r.i, r.h, r.j])))
+        .where(lambda r: r.negate(Timed.has(r, legs_to[r.i, r.h, r.j])))
+        .collect(lambda r: [r.i, r.h, r.j]),
+        "i",
+        "h",
+        "j",
+    )
+
+    # loops.elrp:8  set Looped = {legs.from[a] for a in Instant} | {legs.to[a] for a in Instant}
+    # ... "their ends"
+    r = m.statement("Looped", "loops.elrp:8")
+    Looped = m.add_set(
+        r,
+        r.over(Instant, "i", "h", "j").collect(lambda r: [legs_from[r.i, r.h, r.j]])
+        | r.over(Instant, "i", "h", "j").collect(lambda r: [legs_to[r.i, r.h, r.j]]),
+        "k",
+    )
+
+    # subtour.elrp:4  set Away = {legs.to[a] for a in legs} - {o} "the nodes other than the depot"
+    r = m.statement("Away", "subtour.elrp:4")
+    Away = m.add_set(
+        r,
+        r.over(legs, "i", "h", "j").collect(lambda r: [legs_to[r.i, r.h, r.j]]) - r.listed([o]),
+        "k",
+    )
+
+    # tight.elrp:11  set Pairs = {(i, j) for (i, h, j) in Arcs} "nodes that can follow each other"
+    r = m.statement("Pairs", "tight.elrp:11")
+    Pairs = m.add_set(r, r.over(Arcs, "i", "h", "j").collect(lambda r: [r.i, r.j]), "i", "j")
+
+    # tight.elrp:13  param highest[(i, h, j) in Arcs] = Q - (spent[i] + e[i, j] if h == none else
+    # ... e[h, j]) "highest level at the end of an arc" as "q̄"
+    r = m.statement("highest", "tight.elrp:13").each(Arcs, "i", "h", "j")
+    highest = m.add_parameter(
+        r, Q - r.choose(r.h == NONE, lambda r: spent[r.i] + e[r.i, r.j], lambda r: e[r.h, r.j])
+    )
+
+    # tight.elrp:15  param quickest[h in S] = min(segment_time[h, *] / segment_energy[h, *]) "least
+    # ... time for a unit of energy" as "ρ"
+    r = m.statement("quickest", "tight.elrp:15").each(S, "h")
+    quickest = m.add_parameter(
+        r,
+        r.over(Segments, "h", "k").min(
+            lambda r: r.divide(segment_time[r.h, r.k], segment_energy[r.h, r.k])
+        ),
+    )
+
+    # tight.elrp:17  param direct = all(t[o, j] <= t[o, i] + t[i, j] + 1e-9 and t[i, o] <= t[i, j] +
+    # ... t[j, o] + 1e-9 for i in V, j in V) "whether the quickest way to and from the depot is the
+    # ... direct one"
+    r = m.statement("direct", "tight.elrp:17")
+    direct = m.add_parameter(
+        r,
+        r.over(V, "i")
+        .each(V, "j")
+        .all(
+            lambda r: r.both(
+                t[o, r.j] <= t[o, r.i] + t[r.i, r.j] + 1e-09,
+                lambda r: t[r.i, o] <= t[r.i, r.j] + t[r.j, o] + 1e-09,
+            )
+        ),
+        kind="condition",
+    )
+
+    # tight.elrp:19  param done[i in C] = service[i] + (t[o, i] if direct else 0) "earliest
+    # ... departure"
+    r = m.statement("done", "tight.elrp:19").each(C, "i")
+    done = m.add_parameter(r, service[r.i] + r.choose(direct, lambda r: t[o, r.i], 0))
+
+    # tight.elrp:20  param left[j in Co] = 0 if j == o else service[j] + (t[j, o] if direct else 0)
+    # ... "least time from arrival to the end of the route"
+    r = m.statement("left", "tight.elrp:20").each(Co, "j")
+    left = m.add_parameter(
+        r, r.choose(r.j == o, 0, lambda r: service[r.j] + r.choose(direct, lambda r: t[r.j, o], 0))
+    )
+
+    # tight.elrp:24  param branch[(i, h, j) in Stops] = j if i == o else none "tells the depot's
+    # ... visits apart" as "b"
+    r = m.statement("branch", "tight.elrp:24").each(Stops, "i", "h", "j")
+    branch = m.add_parameter(r, r.choose(r.i == o, lambda r: r.j, NONE), kind="member")
+
+    # tight.elrp:25  set Visits = {(i, h, branch[i, h, j]) for (i, h, j) in Stops} "visits to
+    # ... stations"
+    r = m.statement("Visits", "tight.elrp:25")
+    Visits = m.add_set(
+        r,
+        r.over(Stops, "i", "h", "j").collect(lambda r: [r.i, r.h, branch[r.i, r.h, r.j]]),
+        "i",
+        "h",
+        "k",
+    )
+
+    # tight.elrp:26  set Through = {(i, h, branch[i, h, j], j) for (i, h, j) in Stops} "a visit, and
+    # ... where it leads"
+    r = m.statement("Through", "tight.elrp:26")
+    Through = m.add_set(
+        r,
+        r.over(Stops, "i", "h", "j").collect(lambda r: [r.i, r.h, branch[r.i, r.h, r.j], r.j]),
+        "i",
+        "h",
+        "k",
+        "j",
+    )
+
+    # tight.elrp:33  charge = charging(Visits, station: h)
+    r = m.statement("charge.station", "tight.elrp:33").each(Visits, "i", "h", "k")
+    charge_station = m.add_parameter(r, r.h, kind="member")
+
+    # nonlinear.elrp:5  set Pieces = {(s, k) for s in Stops, (station[s], k) in Segments} "the
+    # ... segments of the curve at each stop"
+    r = m.statement("charge.Pieces", "nonlinear.elrp:5")
+    charge_Pieces = m.add_set(
+        r,
+        r.over(Visits, "i", "h", "k")
+        .each(Segments, lambda r: charge_station[r.i, r.h, r.k], "k2")
+        .collect(lambda r: [r.i, r.h, r.k, r.k2]),
+        "i",
+        "h",
+        "k",
+        "k2",
+    )
+
+    # tight.elrp:66  plan stops[(i, h, j) in Stops]: station = h, level = charge.after[i, h,
+    # ... branch[i, h, j]]
+    r = m.statement("stops", "tight.elrp:66")
+    m.add_set(r, r.over(Stops, "i", "h", "j").collect(lambda r: [r.i, r.h, r.j]), "i", "h", "j")
+
+    r = m.statement("stops.station", "tight.elrp:66").each(Stops, "i", "h", "j")
+    m.add_parameter(r, r.h, kind="member")
+
+    # --- Variables ---
+
+    # loops.elrp:10  var turn[Looped] in 0..card(Looped) "a node's turn among those at its place" as
+    # ... "u"
+    r = m.statement("turn", "loops.elrp:10").each(Looped, "k")
+    turn = m.add_variables(r, lower=0, upper=len(Looped))
+
+    # tight.elrp:28  var x[Arcs] binary "whether an arc is driven"
+    r = m.statement("x", "tight.elrp:28").each(Arcs, "i", "h", "j")
+    x = m.add_variables(r, kind="binary")
+
+    # tight.elrp:29  var y[h in S] binary "whether a station opens"
+    r = m.statement("y", "tight.elrp:29").each(S, "h")
+    y = m.add_variables(r, kind="binary")
+
+    # tight.elrp:30  var q[Arcs] >= 0 "battery level at the end of an arc"
+    r = m.statement("q", "tight.elrp:30").each(Arcs, "i", "h", "j")
+    q = m.add_variables(r, lower=0)
+
+    # tight.elrp:31  var tau[Pairs] >= 0 "time at the end of a leg" as "τ"
+    r = m.statement("tau", "tight.elrp:31").each(Pairs, "i", "j")
+    tau = m.add_variables(r, lower=0)
+
+    # tight.elrp:32  var routes integer in 0..max_routes "number of routes" as "n"
+    r = m.statement("routes", "tight.elrp:32")
+    routes = m.add_variables(r, kind="integer", lower=0, upper=max_routes)
+
+    # nonlinear.elrp:8 (84)  var before[Stops] >= 0 @84 "battery level on arrival at a station" as
+    # ... "q⁺"
+    r = m.statement("charge.before", "nonlinear.elrp:8").each(Visits, "i", "h", "k")
+    charge_before = m.add_variables(r, lower=0)
+
+    # nonlinear.elrp:9 (84)  var after[Stops] >= 0 @84 "battery level on leaving a station" as "q⁻"
+    r = m.statement("charge.after", "nonlinear.elrp:9").each(Visits, "i", "h", "k")
+    charge_after = m.add_variables(r, lower=0)
+
+    # nonlinear.elrp:10 (85)  var start[Stops] >= 0 @85 "time on the curve of the arrival level" as
+    # ... "s"
+    r = m.statement("charge.start", "nonlinear.elrp:10").each(Visits, "i", "h", "k")
+    charge_start = m.add_variables(r, lower=0)
+
+    # nonlinear.elrp:11 (85)  var end[Stops] >= 0 @85 "time on the curve of the departure level" as
+    # ... "d"
+    r = m.statement("charge.end", "nonlinear.elrp:11").each(Visits, "i", "h", "k")
+    charge_end = m.add_variables(r, lower=0)
+
+    # nonlinear.elrp:12 (85)  var duration[Stops] >= 0 @85 "charging time" as "Δ"
+    r = m.statement("charge.duration", "nonlinear.elrp:12").each(Visits, "i", "h", "k")
+    charge_duration = m.add_variables(r, lower=0)
+
+    # nonlinear.elrp:13 (86)  var share_in[Pieces] in 0..1 @86 "share of a segment that is full on
+    # ... arrival" as "α⁺"
+    r = m.statement("charge.share_in", "nonlinear.elrp:13").each(charge_Pieces, "i", "h", "k", "k2")
+    charge_share_in = m.add_variables(r, lower=0, upper=1)
+
+    # nonlinear.elrp:14 (86)  var share_out[Pieces] in 0..1 @86 "share of a segment that is full on
+    # ... leaving" as "α⁻"
+    r = m.statement("charge.share_out", "nonlinear.elrp:14").each(
+        charge_Pieces, "i", "h", "k", "k2"
+    )
+    charge_share_out = m.add_variables(r, lower=0, upper=1)
+
+    # nonlinear.elrp:15 (89)  var reach_in[Pieces] binary @89 "whether the arrival level reaches a
+    # ... segment" as "z⁺"
+    r = m.statement("charge.reach_in", "nonlinear.elrp:15").each(charge_Pieces, "i", "h", "k", "k2")
+    charge_reach_in = m.add_variables(r, kind="binary")
+
+    # nonlinear.elrp:16 (89)  var reach_out[Pieces] binary @89 "whether the departure level reaches
+    # ... a segment" as "z⁻"
+    r = m.statement("charge.reach_out", "nonlinear.elrp:16").each(
+        charge_Pieces, "i", "h", "k", "k2"
+    )
+    charge_reach_out = m.add_variables(r, kind="binary")
+
+    m.require_room()
+
+    # --- Named expressions ---
+
+    # tight.elrp:65  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j
+    r = m.statement("legs.used", "tight.elrp:65").each(Arcs, "i", "h", "j")
+    legs_used = m.add_expression(r, x[r.i, r.h, r.j])
+
+    # tight.elrp:34  let used[(i, h, k) in Visits] = sum(x[i, h, j] for (i, h, k, j) in Through) as
+    # ... "w"
+    r = m.statement("used", "tight.elrp:34").each(Visits, "i", "h", "k")
+    used = m.add_expression(r, r.over(Through, "i", "h", "k", "j").sum(lambda r: x[r.i, r.h, r.j]))
+
+    # tight.elrp:66  plan stops[(i, h, j) in Stops]: station = h, level = charge.after[i, h,
+    # ... branch[i, h, j]]
+    r = m.statement("stops.level", "tight.elrp:66").each(Stops, "i", "h", "j")
+    m.add_expression(r, charge_after[r.i, r.h, branch[r.i, r.h, r.j]])
+
+    # --- Objective ---
+
+    # tight.elrp:36  minimize time: sum(drive[a] * x[a] for a in Arcs) + sum(charge.duration[*, *,
+    # ... *])
+    r = m.statement("time", "tight.elrp:36")
+    m.add_objective(
+        r,
+        r.over(Arcs, "i", "h", "j").sum(lambda r: drive[r.i, r.h, r.j] * x[r.i, r.h, r.j])
+        + r.over(Visits, "i", "h", "k").sum(lambda r: charge_duration[r.i, r.h, r.k]),
+        sense="min",
+    )
+
+    # --- Constraints ---
+
+    # loops.elrp:11  no_loop[a in Instant]: turn[legs.to[a]] >= turn[legs.from[a]] + 1 -
+    # ... (card(Looped) + 1) * (1 - legs.used[a])
+    r = m.statement("no_loop", "loops.elrp:11").each(Instant, "i", "h", "j")
+    m.add_constraints(
+        r,
+        turn[r.spread(legs_to[r.i, r.h, r.j])]
+        >= turn[r.spread(legs_from[r.i, r.h, r.j])]
+        + 1
+        - (len(Looped) + 1) * (1 - legs_used[r.i, r.h, r.j]),
+    )
+
+    # subtour.elrp:6 (40)  cuts subtour[W subset of Away] @40: sum(legs.used[a] for a in legs if
+    # ... legs.from[a] in W and legs.to[a] in W) <= card(W) - 1 separate min_cut
+    r = m.statement("subtour", "subtour.elrp:6")
+    m.add_cuts(
+        r,
+        lambda r: (
+            r.over(lambda r: r.subset(), "h in W")
+            .each(
+                legs,
+                "i",
+                "h",
+                "j",
+                on=[(lambda r: legs_from[r.i, r.h, r.j], lambda r: r["h in W"])],
+            )
+            .where(lambda r: r.in_subset(legs_to[r.i, r.h, r.j]))
+            .sum(lambda r: legs_used[r.i, r.h, r.j])
+            <= r.over(lambda r: r.subset(), "#1").sum(1) - 1
+        ),
+        subset="W",
+        of=Away,
+        separator="min_cut",
+    )
+
+    # nonlinear.elrp:18 (65)  level_in[s in Stops] @65: before[s] == sum(segment_energy[station[s],
+    # ... *] * share_in[s, *])
+    r = m.statement("charge.level_in", "nonlinear.elrp:18").each(Visits, "i", "h", "k")
+    m.add_constraints(
+        r,
+        charge_before[r.i, r.h, r.k]
+        == r.over(charge_Pieces, "i", "h", "k", "k2").sum(
+            lambda r: (
+                segment_energy[charge_station[r.i, r.h, r.k], r.k2]
+                * charge_share_in[r.i, r.h, r.k, r.k2]
+            )
+        ),
+    )
+
+    # nonlinear.elrp:19 (66)  order_in[s in Stops, (s, k) in Pieces if k > 1] @66: share_in[s, k] <=
+    # ... share_in[s, k - 1]
+    r = (
+        m.statement("charge.order_in", "nonlinear.elrp:19")
+        .each(Visits, "i", "h", "k")
+        .each(charge_Pieces, "i", "h", "k", "k2")
+        .where(lambda r: r.k2 > 1)
+    )
+    m.add_constraints(
+        r, charge_share_in[r.i, r.h, r.k, r.k2] <= charge_share_in[r.i, r.h, r.k, r.k2 - 1]
+    )
+
+    # nonlinear.elrp:21 (67)  filled_in[s in Stops, (s, k) in Pieces if k > 1] @67: reach_in[s, k]
+    # ... <= share_in[s, k - 1]
+    r = (
+        m.statement("charge.filled_in", "nonlinear.elrp:21")
+        .each(Visits, "i", "h", "k")
+        .each(charge_Pieces, "i", "h", "k", "k2")
+        .where(lambda r: r.k2 > 1)
+    )
+    m.add_constraints(
+        r, charge_reach_in[r.i, r.h, r.k, r.k2] <= charge_share_in[r.i, r.h, r.k, r.k2 - 1]
+    )
+
+    # nonlinear.elrp:23 (68)  reached_in[p in Pieces] @68: reach_in[p] >= share_in[p]
+    r = m.statement("charge.reached_in", "nonlinear.elrp:23").each(
+        charge_Pieces, "i", "h", "k", "k2"
+    )
+    m.add_constraints(
+        r, charge_reach_in[r.i, r.h, r.k, r.k2] >= charge_share_in[r.i, r.h, r.k, r.k2]
+    )
+
+    # nonlinear.elrp:24 (69)  time_in[s in Stops] @69: start[s] == sum(segment_time[station[s], *] *
+    # ... share_in[s, *])
+    r = m.statement("charge.time_in", "nonlinear.elrp:24").each(Visits, "i", "h", "k")
+    m.add_constraints(
+        r,
+        charge_start[r.i, r.h, r.k]
+        == r.over(charge_Pieces, "i", "h", "k", "k2").sum(
+            lambda r: (
+                segment_time[charge_station[r.i, r.h, r.k], r.k2]
+                * charge_share_in[r.i, r.h, r.k, r.k2]
+            )
+        ),
+    )
+
+    # nonlinear.elrp:26 (70)  level_out[s in Stops] @70: after[s] == sum(segment_energy[station[s],
+    # ... *] * share_out[s, *])
+    r = m.statement("charge.level_out", "nonlinear.elrp:26").each(Visits, "i", "h", "k")
+    m.add_constraints(
+        r,
+        charge_after[r.i, r.h, r.k]
+        == r.over(charge_Pieces, "i", "h", "k", "k2").sum(
+            lambda r: (
+                segment_energy[charge_station[r.i, r.h, r.k], r.k2]
+                * charge_share_out[r.i, r.h, r.k, r.k2]
+            )
+        ),
+    )
+
+    # nonlinear.elrp:27 (71)  order_out[s in Stops, (s, k) in Pieces if k > 1] @71: share_out[s, k]
+    # ... <= share_out[s, k - 1]
+    r = (
+        m.statement("charge.order_out", "nonlinear.elrp:27")
+        .each(Visits, "i", "h", "k")
+        .each(charge_Pieces, "i", "h", "k", "k2")
+        .where(lambda r: r.k2 > 1)
+    )
+    m.add_constraints(
+        r, charge_share_out[r.i, r.h, r.k, r.k2] <= charge_share_out[r.i, r.h, r.k, r.k2 - 1]
+    )
+
+    # nonlinear.elrp:29 (72)  filled_out[s in Stops, (s, k) in Pieces if k > 1] @72: reach_out[s, k]
+    # ... <= share_out[s, k - 1]
+    r = (
+        m.statement("charge.filled_out", "nonlinear.elrp:29")
+        .each(Visits, "i", "h", "k")
+        .each(charge_Pieces, "i", "h", "k", "k2")
+        .where(lambda r: r.k2 > 1)
+    )
+    m.add_constraints(
+        r, charge_reach_out[r.i, r.h, r.k, r.k2] <= charge_share_out[r.i, r.h, r.k, r.k2 - 1]
+    )
+
+    # nonlinear.elrp:31 (73)  reached_out[p in Pieces] @73: reach_out[p] >= share_out[p]
+    r = m.statement("charge.reached_out", "nonlinear.elrp:31").each(
+        charge_Pieces, "i", "h", "k", "k2"
+    )
+    m.add_constraints(
+        r, charge_reach_out[r.i, r.h, r.k, r.k2] >= charge_share_out[r.i, r.h, r.k, r.k2]
+    )
+
+    # nonlinear.elrp:32 (74)  time_out[s in Stops] @74: end[s] == sum(segment_time[station[s], *] *
+    # ... share_out[s, *])
+    r = m.statement("charge.time_out", "nonlinear.elrp:32").each(Visits, "i", "h", "k")
+    m.add_constraints(
+        r,
+        charge_end[r.i, r.h, r.k]
+        == r.over(charge_Pieces, "i", "h", "k", "k2").sum(
+            lambda r: (
+                segment_time[charge_station[r.i, r.h, r.k], r.k2]
+                * charge_share_out[r.i, r.h, r.k, r.k2]
+            )
+        ),
+    )
+
+    # nonlinear.elrp:34 (75)  elapsed[s in Stops] @75: duration[s] == end[s] - start[s]
+    r = m.statement("charge.elapsed", "nonlinear.elrp:34").each(Visits, "i", "h", "k")
+    m.add_constraints(
+        r, charge_duration[r.i, r.h, r.k] == charge_end[r.i, r.h, r.k] - charge_start[r.i, r.h, r.k]
+    )
+
+    # tight.elrp:38  visit[i in C]: sum(x[i, *, *]) == 1
+    r = m.statement("visit", "tight.elrp:38").each(C, "i")
+    m.add_constraints(r, r.over(Arcs, "i", "h", "j").sum(lambda r: x[r.i, r.h, r.j]) == 1)
+
+    # tight.elrp:39  flow[i in C]: sum(x[*, *, i]) == 1
+    r = m.statement("flow", "tight.elrp:39").each(C, "i")
+    m.add_constraints(r, r.over(Arcs, "i2", "h", "i").sum(lambda r: x[r.i2, r.h, r.i]) == 1)
+
+    # tight.elrp:40  fleet_size: sum(x[o, *, *]) == routes
+    r = m.statement("fleet_size", "tight.elrp:40")
+    m.add_constraints(r, r.over(Arcs, o, "h", "j").sum(lambda r: x[o, r.h, r.j]) == routes.on(r))
+
+    # tight.elrp:41  sited[i in C, h in S]: sum(x[i, h, *]) <= y[h]
+    r = m.statement("sited", "tight.elrp:41").each(C, "i").each(S, "h")
+    m.add_constraints(r, r.over(Arcs, "i", "h", "j").sum(lambda r: x[r.i, r.h, r.j]) <= y[r.h])
+
+    # tight.elrp:42  sited_before[j in C, h in S]: sum(x[*, h, j]) <= y[h]
+    r = m.statement("sited_before", "tight.elrp:42").each(C, "j").each(S, "h")
+    m.add_constraints(r, r.over(Arcs, "i", "h", "j").sum(lambda r: x[r.i, r.h, r.j]) <= y[r.h])
+
+    # tight.elrp:43  station_limit: sum(y[*]) <= max_stations
+    r = m.statement("station_limit", "tight.elrp:43")
+    m.add_constraints(r, r.over(S, "h").sum(lambda r: y[r.h]) <= max_stations)
+
+    # tight.elrp:45  least_level[(i, h, j) in Arcs if j != o]: q[i, h, j] >= reserve[j] * x[i, h, j]
+    r = (
+        m.statement("least_level", "tight.elrp:45")
+        .each(Arcs, "i", "h", "j")
+        .where(lambda r: r.j != o)
+    )
+    m.add_constraints(r, q[r.i, r.h, r.j] >= reserve[r.j] * x[r.i, r.h, r.j])
+
+    # tight.elrp:46  most_level[a in Arcs]: q[a] <= highest[a] * x[a]
+    r = m.statement("most_level", "tight.elrp:46").each(Arcs, "i", "h", "j")
+    m.add_constraints(r, q[r.i, r.h, r.j] <= highest[r.i, r.h, r.j] * x[r.i, r.h, r.j])
+
+    # tight.elrp:47  leave_full[(o, none, j) in Arcs]: q[o, none, j] == highest[o, none, j] * x[o,
+    # ... none, j]
+    r = m.statement("leave_full", "tight.elrp:47").each(Arcs, o, NONE, "j")
+    m.add_constraints(r, q[o, NONE, r.j] == highest[o, NONE, r.j] * x[o, NONE, r.j])
+
+    # tight.elrp:48  arrive[(i, h, k) in Visits]: charge.before[i, h, k] <= (Q - spent[i] - e[i, h])
+    # ... * used[i, h, k]
+    r = m.statement("arrive", "tight.elrp:48").each(Visits, "i", "h", "k")
+    m.add_constraints(
+        r, charge_before[r.i, r.h, r.k] <= (Q - spent[r.i] - e[r.i, r.h]) * used[r.i, r.h, r.k]
+    )
+
+    # tight.elrp:49  arrive_first[(o, h, k) in Visits]: charge.before[o, h, k] == (Q - e[o, h]) *
+    # ... used[o, h, k]
+    r = m.statement("arrive_first", "tight.elrp:49").each(Visits, o, "h", "k")
+    m.add_constraints(r, charge_before[o, r.h, r.k] == (Q - e[o, r.h]) * used[o, r.h, r.k])
+
+    # tight.elrp:50  depart[(i, h, k) in Visits]: charge.after[i, h, k] == sum(q[i, h, j] + e[h, j]
+    # ... * x[i, h, j] for (i, h, k, j) in Through)
+    r = m.statement("depart", "tight.elrp:50").each(Visits, "i", "h", "k")
+    m.add_constraints(
+        r,
+        charge_after[r.i, r.h, r.k]
+        == r.over(Through, "i", "h", "k", "j").sum(
+            lambda r: q[r.i, r.h, r.j] + e[r.h, r.j] * x[r.i, r.h, r.j]
+        ),
+    )
+
+    # tight.elrp:52  energy[i in C]: sum(q[*, *, i]) == sum(q[i, none, j] + e[i, j] * x[i, none, j]
+    # ... for (i, none, j) in Arcs) + sum(charge.before[i, h, k] + e[i, h] * used[i, h, k] for (i,
+    # ... h, k) in Visits)
+    r = m.statement("energy", "tight.elrp:52").each(C, "i")
+    m.add_constraints(
+        r,
+        r.over(Arcs, "i2", "h", "i").sum(lambda r: q[r.i2, r.h, r.i])
+        == r.over(Arcs, "i", NONE, "j").sum(
+            lambda r: q[r.i, NONE, r.j] + e[r.i, r.j] * x[r.i, NONE, r.j]
+        )
+        + r.over(Visits, "i", "h", "k").sum(
+            lambda r: charge_before[r.i, r.h, r.k] + e[r.i, r.h] * used[r.i, r.h, r.k]
+        ),
+    )
+
+    # tight.elrp:55  least_time[(i, h, k) in Visits]: charge.duration[i, h, k] >= quickest[h] *
+    # ... (charge.after[i, h, k] - charge.before[i, h, k])
+    r = m.statement("least_time", "tight.elrp:55").each(Visits, "i", "h", "k")
+    m.add_constraints(
+        r,
+        charge_duration[r.i, r.h, r.k]
+        >= quickest[r.h] * (charge_after[r.i, r.h, r.k] - charge_before[r.i, r.h, r.k]),
+    )
+
+    # tight.elrp:58  clock_first[(o, j) in Pairs]: tau[o, j] == sum(drive[o, *, j] * x[o, *, j]) +
+    # ... sum(charge.duration[o, *, j])
+    r = m.statement("clock_first", "tight.elrp:58").each(Pairs, o, "j")
+    m.add_constraints(
+        r,
+        tau[o, r.j]
+        == r.over(Arcs, o, "h", "j").sum(lambda r: drive[o, r.h, r.j] * x[o, r.h, r.j])
+        + r.over(Visits, o, "h", "j").sum(lambda r: charge_duration[o, r.h, r.j]),
+    )
+
+    # tight.elrp:60  clock[i in C]: sum(tau[i, *]) == sum(tau[*, i]) + service[i] + sum(drive[i, *,
+    # ... *] * x[i, *, *]) + sum(charge.duration[i, *, *])
+    r = m.statement("clock", "tight.elrp:60").each(C, "i")
+    m.add_constraints(
+        r,
+        r.over(Pairs, "i", "j").sum(lambda r: tau[r.i, r.j])
+        == r.over(Pairs, "i2", "i").sum(lambda r: tau[r.i2, r.i])
+        + service[r.i]
+        + r.over(Arcs, "i", "h", "j").sum(lambda r: drive[r.i, r.h, r.j] * x[r.i, r.h, r.j])
+        + r.over(Visits, "i", "h", "k").sum(lambda r: charge_duration[r.i, r.h, r.k]),
+    )
+
+    # tight.elrp:62  earliest[(i, j) in Pairs if i != o]: tau[i, j] >= sum((done[i] + drive[i, *,
+    # ... j]) * x[i, *, j])
+    r = m.statement("earliest", "tight.elrp:62").each(Pairs, "i", "j").where(lambda r: r.i != o)
+    m.add_constraints(
+        r,
+        tau[r.i, r.j]
+        >= r.over(Arcs, "i", "h", "j").sum(
+            lambda r: (done[r.i] + drive[r.i, r.h, r.j]) * x[r.i, r.h, r.j]
+        ),
+    )
+
+    # tight.elrp:63  latest[(i, j) in Pairs]: tau[i, j] <= (T - left[j]) * sum(x[i, *, j])
+    r = m.statement("latest", "tight.elrp:63").each(Pairs, "i", "j")
+    m.add_constraints(
+        r,
+        tau[r.i, r.j]
+        <= (T - left[r.j]) * r.over(Arcs, "i", "h", "j").sum(lambda r: x[r.i, r.h, r.j]),
+    )
+
+    return m.finish()

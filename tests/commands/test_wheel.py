@@ -1,0 +1,26 @@
+import json
+import os
+import subprocess
+import sys
+import zipfile
+
+import pytest
+
+from tests.specs import ROOT
+
+
+def test_the_wheel_compiles_and_solves_away_from_the_checkout(tmp_path):
+    build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
+    subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
+    site = tmp_path / "site"
+    zipfile.ZipFile(next(tmp_path.glob("*.whl"))).extractall(site)
+
+    def python(*arguments):
+        environment = os.environ | {"PYTHONPATH": str(site)}
+        return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment)
+
+    assert str(site).encode() in python("-c", "import elrp_dsl; print(elrp_dsl.__file__)")
+    python("-m", "elrp_dsl", "compile", "m3")
+    assert (tmp_path / "generated/m3.py").read_bytes() == (ROOT / "generated/m3.py").read_bytes()
+    result = json.loads(python("-m", "elrp_dsl", "solve", "tight", "valley", "--json"))
+    assert result["objective"] == pytest.approx(11.667817)

@@ -1,0 +1,77 @@
+"""The twelve cases, whose optima were found with no MIP. benchmarks/cases.py runs every pairing."""
+
+import pytest
+
+import elrp_dsl
+from tests.problem.samples import CASES, case
+
+# The compact models need up to a minute on the rest; `tight` and `routes` take all twelve.
+QUICK = ["chain-better", "chain-needed", "closed-dominator", "early-knee", "infeasible"]
+
+
+def check(shared, name, column, spec, *overlays, **options):
+    instance, optima = case(shared, name)
+    result = elrp_dsl.solve(spec, instance, overlays=overlays, threads=1, **options)
+    if optima[column] is None:
+        assert result.status == "infeasible"
+    else:
+        assert result.status == "optimal"
+        assert result.objective == pytest.approx(optima[column], abs=2e-5)
+        assert result.verdict.valid
+        assert result.verdict.objective == pytest.approx(optima[column], abs=2e-5)
+    return result
+
+
+@pytest.mark.parametrize("name", CASES)
+@pytest.mark.parametrize("spec", ["m3", "tight"])
+def test_one_stop_between_customers(shared, spec, name):
+    check(shared, name, "optimum_one_stop", spec)
+
+
+@pytest.mark.parametrize("name", CASES)
+def test_routes_gives_the_optimum_with_either_charging(shared, name):
+    check(shared, name, "optimum", "routes")
+    check(shared, name, "optimum_linear", "routes", "linear")
+
+
+@pytest.mark.parametrize("name", [*QUICK, "repeat-visits"])
+@pytest.mark.parametrize("spec", ["m1", "m2", "m4"])
+def test_any_number_of_stops_between_customers(shared, spec, name):
+    check(shared, name, "optimum", spec)
+
+
+@pytest.mark.parametrize("name", ["chain-needed", "uneven-curves"])
+@pytest.mark.parametrize("spec", ["m1", "m2", "m4"])
+def test_linear_charging(shared, spec, name):
+    check(shared, name, "optimum_linear", spec, "linear")
+
+
+@pytest.mark.parametrize("spec", ["m3", "tight"])
+def test_linear_charging_with_one_stop(shared, spec):
+    check(shared, "early-knee", "optimum_linear", spec, "linear")
+
+
+@pytest.mark.parametrize("solver", ["highs", "gurobi", "scip"])
+@pytest.mark.parametrize(
+    "models",
+    ["m1 strengthen subtour", "m2 strengthen subtour", "m3 dominance subtour", "m4 subtour"],
+)
+@pytest.mark.parametrize("name", ["closed-dominator", "infeasible"])
+def test_preprocessing_cuts_and_solvers_change_no_optimum(shared, name, models, solver):
+    check(shared, name, "optimum", *models.split(), solver=solver)
+
+
+def test_the_papers_dominance_loses_the_optimum_and_is_not_called_optimal(shared):
+    instance, _ = case(shared, "closed-dominator")
+    result = elrp_dsl.solve("m4", instance, settings={"dominance": "paper"})
+    assert (result.status, result.bound) == ("feasible", None)
+    assert result.objective == pytest.approx(16.597383, abs=1e-5)
+    assert sum(result.facts["paths"]["removed"].values()) > 0
+
+
+def test_copies_are_raised_past_infeasibility(shared):
+    result = check(
+        shared, "repeat-visits", "optimum", "m2", "strengthen", settings={"copies": "auto"}
+    )
+    assert result.facts["copies_tried"][0]["status"] == "infeasible"
+    assert any(f"β = {result.facts['copies']} copies only" in note for note in result.notes)

@@ -1,0 +1,57 @@
+"""Runs each page's examples, in order, in a scratch copy of specs/ and examples/.
+
+An `sh` or `python` block runs. An `elrp` block is saved under the name in its first line, or else
+only parsed. Each line of an `output` block must appear in what the block before it printed.
+"""
+
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+from elrp_dsl.language.parser import parse
+from elrp_dsl.language.source import Source
+from tests.specs import ROOT
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+ENVIRONMENT = os.environ | {
+    "PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"
+}
+# `diff` exits with 1 when it finds a difference.
+PRELUDE = 'set -e\nelrpc() { command elrpc "$@" || { [ $? = 1 ] && [ "$1" = diff ]; }; }\n'
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path):
+    for folder in ("specs", "examples"):
+        shutil.copytree(ROOT / folder, tmp_path / folder)
+    printed = ""
+    text = page.read_text(encoding="utf-8")
+    for kind, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
+        if kind == "elrp":
+            assert parse(Source(page.name, code))[1] == []
+            if name := re.match(r"# (\S+\.elrp)\n", code):
+                (tmp_path / name[1]).write_text(code, encoding="utf-8")
+        elif kind in ("sh", "python"):
+            command = (
+                ["bash", "-c", PRELUDE + code] if kind == "sh" else [sys.executable, "-c", code]
+            )
+            run = subprocess.run(
+                command, cwd=tmp_path, env=ENVIRONMENT, capture_output=True, text=True
+            )
+            assert run.returncode == 0, f"{code}\n{run.stderr}"
+            printed = run.stdout + run.stderr
+        elif kind == "output":
+            for line in code.splitlines():
+                assert line.removesuffix("…").strip() in printed
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_to_files_and_the_readme_lists_every_page(page):
+    links = re.findall(r"\]\((?!http)([^)#]+)", page.read_text(encoding="utf-8"))
+    assert [link for link in links if not (page.parent / link).exists()] == []
+    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text(encoding="utf-8")

@@ -527,7 +527,8 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
 
     # m2.elrp:19 (47)  clock[i in N - {o}] @47: sum(tau[i, *]) == sum(tau[*, i] + drive[*, i] * x[*,
     # ... i]) + (service[i] if i in C else charge.duration[i])
-    r = m.statement("clock", "m2.elrp:19").each((N - r.once(lambda r: r.listed([o]))), "i")
+    r = m.statement("clock", "m2.elrp:19")
+    r = r.each((N - r.once(lambda r: r.listed([o]))), "i")
     m.add_constraints(
         r,
         r.over(Arcs, "i", "j").sum(lambda r: tau[r.i, r.j])

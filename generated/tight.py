@@ -199,8 +199,8 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         "j",
     )
 
-    # tight.elrp:65  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j
-    r = m.statement("legs", "tight.elrp:65")
+    # tight.elrp:62  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j
+    r = m.statement("legs", "tight.elrp:62")
     legs = m.add_set(
         r, r.over(Arcs, "i", "h", "j").collect(lambda r: [r.i, r.h, r.j]), "i", "h", "j"
     )
@@ -212,11 +212,11 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         r, r.choose(r.h == NONE, lambda r: t[r.i, r.j], lambda r: t[r.i, r.h] + t[r.h, r.j])
     )
 
-    # tight.elrp:65  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j
-    r = m.statement("legs.from", "tight.elrp:65").each(Arcs, "i", "h", "j")
+    # tight.elrp:62  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j
+    r = m.statement("legs.from", "tight.elrp:62").each(Arcs, "i", "h", "j")
     legs_from = m.add_parameter(r, r.i, kind="member")
 
-    r = m.statement("legs.to", "tight.elrp:65").each(Arcs, "i", "h", "j")
+    r = m.statement("legs.to", "tight.elrp:62").each(Arcs, "i", "h", "j")
     legs_to = m.add_parameter(r, r.j, kind="member")
 
     # loops.elrp:6  set Instant = {a in legs if drive[a] <= 1e-5 and legs.from[a] not in Timed and
@@ -244,6 +244,32 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         "k",
     )
 
+    # segments.elrp:4  param below[(h, k) in Segments] = sum(segment_energy[h, m] for (h, m) in
+    # ... Segments if m < k) "level at which a segment begins"
+    r = m.statement("below", "segments.elrp:4").each(Segments, "h", "k")
+    below = m.add_parameter(
+        r,
+        r.over(Segments, "h", "m")
+        .where(lambda r: r.m < r.k)
+        .sum(lambda r: segment_energy[r.h, r.m]),
+    )
+
+    # segments.elrp:6  param slope[p in Segments] = segment_time[p] / segment_energy[p] "time for a
+    # ... unit of energy" as "ρ"
+    r = m.statement("slope", "segments.elrp:6").each(Segments, "s", "k")
+    slope = m.add_parameter(r, r.divide(segment_time[r.s, r.k], segment_energy[r.s, r.k]))
+
+    # segments.elrp:7  param convex[h in S] = all(slope[h, k] >= slope[h, k - 1] for (h, k) in
+    # ... Segments if k > 1) "whether charging only ever slows down"
+    r = m.statement("convex", "segments.elrp:7").each(S, "h")
+    convex = m.add_parameter(
+        r,
+        r.over(Segments, "h", "k")
+        .where(lambda r: r.k > 1)
+        .all(lambda r: slope[r.h, r.k] >= slope[r.h, r.k - 1]),
+        kind="condition",
+    )
+
     # subtour.elrp:4  set Away = {legs.to[a] for a in legs} - {o} "the nodes other than the depot"
     r = m.statement("Away", "subtour.elrp:4")
     Away = m.add_set(
@@ -263,20 +289,10 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         r, Q - r.choose(r.h == NONE, lambda r: spent[r.i] + e[r.i, r.j], lambda r: e[r.h, r.j])
     )
 
-    # tight.elrp:15  param quickest[h in S] = min(segment_time[h, *] / segment_energy[h, *]) "least
-    # ... time for a unit of energy" as "ρ"
-    r = m.statement("quickest", "tight.elrp:15").each(S, "h")
-    quickest = m.add_parameter(
-        r,
-        r.over(Segments, "h", "k").min(
-            lambda r: r.divide(segment_time[r.h, r.k], segment_energy[r.h, r.k])
-        ),
-    )
-
-    # tight.elrp:17  param direct = all(t[o, j] <= t[o, i] + t[i, j] + 1e-9 and t[i, o] <= t[i, j] +
+    # tight.elrp:15  param direct = all(t[o, j] <= t[o, i] + t[i, j] + 1e-9 and t[i, o] <= t[i, j] +
     # ... t[j, o] + 1e-9 for i in V, j in V) "whether the quickest way to and from the depot is the
     # ... direct one"
-    r = m.statement("direct", "tight.elrp:17")
+    r = m.statement("direct", "tight.elrp:15")
     direct = m.add_parameter(
         r,
         r.over(V, "i")
@@ -290,26 +306,26 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         kind="condition",
     )
 
-    # tight.elrp:19  param done[i in C] = service[i] + (t[o, i] if direct else 0) "earliest
+    # tight.elrp:17  param done[i in C] = service[i] + (t[o, i] if direct else 0) "earliest
     # ... departure"
-    r = m.statement("done", "tight.elrp:19").each(C, "i")
+    r = m.statement("done", "tight.elrp:17").each(C, "i")
     done = m.add_parameter(r, service[r.i] + r.choose(direct, lambda r: t[o, r.i], 0))
 
-    # tight.elrp:20  param left[j in Co] = 0 if j == o else service[j] + (t[j, o] if direct else 0)
+    # tight.elrp:18  param left[j in Co] = 0 if j == o else service[j] + (t[j, o] if direct else 0)
     # ... "least time from arrival to the end of the route"
-    r = m.statement("left", "tight.elrp:20").each(Co, "j")
+    r = m.statement("left", "tight.elrp:18").each(Co, "j")
     left = m.add_parameter(
         r, r.choose(r.j == o, 0, lambda r: service[r.j] + r.choose(direct, lambda r: t[r.j, o], 0))
     )
 
-    # tight.elrp:24  param branch[(i, h, j) in Stops] = j if i == o else none "tells the depot's
+    # tight.elrp:22  param branch[(i, h, j) in Stops] = j if i == o else none "tells the depot's
     # ... visits apart" as "b"
-    r = m.statement("branch", "tight.elrp:24").each(Stops, "i", "h", "j")
+    r = m.statement("branch", "tight.elrp:22").each(Stops, "i", "h", "j")
     branch = m.add_parameter(r, r.choose(r.i == o, lambda r: r.j, NONE), kind="member")
 
-    # tight.elrp:25  set Visits = {(i, h, branch[i, h, j]) for (i, h, j) in Stops} "visits to
+    # tight.elrp:23  set Visits = {(i, h, branch[i, h, j]) for (i, h, j) in Stops} "visits to
     # ... stations"
-    r = m.statement("Visits", "tight.elrp:25")
+    r = m.statement("Visits", "tight.elrp:23")
     Visits = m.add_set(
         r,
         r.over(Stops, "i", "h", "j").collect(lambda r: [r.i, r.h, branch[r.i, r.h, r.j]]),
@@ -318,9 +334,9 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         "k",
     )
 
-    # tight.elrp:26  set Through = {(i, h, branch[i, h, j], j) for (i, h, j) in Stops} "a visit, and
+    # tight.elrp:24  set Through = {(i, h, branch[i, h, j], j) for (i, h, j) in Stops} "a visit, and
     # ... where it leads"
-    r = m.statement("Through", "tight.elrp:26")
+    r = m.statement("Through", "tight.elrp:24")
     Through = m.add_set(
         r,
         r.over(Stops, "i", "h", "j").collect(lambda r: [r.i, r.h, branch[r.i, r.h, r.j], r.j]),
@@ -330,13 +346,18 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         "j",
     )
 
-    # tight.elrp:33  charge = charging(Visits, station: h)
-    r = m.statement("charge.station", "tight.elrp:33").each(Visits, "i", "h", "k")
+    # tight.elrp:25  param fullest[(i, h, k) in Visits] = Q - spent[i] - e[i, h] "highest level on
+    # ... arrival"
+    r = m.statement("fullest", "tight.elrp:25").each(Visits, "i", "h", "k")
+    fullest = m.add_parameter(r, Q - spent[r.i] - e[r.i, r.h])
+
+    # tight.elrp:32  charge = charging(Visits, station: h)
+    r = m.statement("charge.station", "tight.elrp:32").each(Visits, "i", "h", "k")
     charge_station = m.add_parameter(r, r.h, kind="member")
 
-    # nonlinear.elrp:5  set Pieces = {(s, k) for s in Stops, (station[s], k) in Segments} "the
+    # segments.elrp:11  set Pieces = {(s, k) for s in Stops, (station[s], k) in Segments} "the
     # ... segments of the curve at each stop"
-    r = m.statement("charge.Pieces", "nonlinear.elrp:5")
+    r = m.statement("charge.Pieces", "segments.elrp:11")
     charge_Pieces = m.add_set(
         r,
         r.over(Visits, "i", "h", "k")
@@ -348,12 +369,73 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         "k2",
     )
 
-    # tight.elrp:66  plan stops[(i, h, j) in Stops]: station = h, level = charge.after[i, h,
+    # segments.elrp:13  param room[s in Stops, (s, k) in Pieces] = segment_energy[station[s], k]
+    # ... "size of a segment"
+    r = (
+        m.statement("charge.room", "segments.elrp:13")
+        .each(Visits, "i", "h", "k")
+        .each(charge_Pieces, "i", "h", "k", "k2")
+    )
+    charge_room = m.add_parameter(r, segment_energy[charge_station[r.i, r.h, r.k], r.k2])
+
+    # segments.elrp:14  param most[s in Stops, (s, k) in Pieces] = max(0, min(room[s, k], fullest[s]
+    # ... - below[station[s], k])) "most of it held on arrival"
+    r = (
+        m.statement("charge.most", "segments.elrp:14")
+        .each(Visits, "i", "h", "k")
+        .each(charge_Pieces, "i", "h", "k", "k2")
+    )
+    charge_most = m.add_parameter(
+        r,
+        r.apply(
+            "max",
+            0,
+            r.apply(
+                "min",
+                charge_room[r.i, r.h, r.k, r.k2],
+                fullest[r.i, r.h, r.k] - below[charge_station[r.i, r.h, r.k], r.k2],
+            ),
+        ),
+    )
+
+    # segments.elrp:16  set Knees = {(s, k) for s in Stops, (s, k) in Pieces if k > 1 and most[s, k]
+    # ... > 0} "later segments that the arrival level can reach"
+    r = m.statement("charge.Knees", "segments.elrp:16")
+    charge_Knees = m.add_set(
+        r,
+        r.over(Visits, "i", "h", "k")
+        .each(charge_Pieces, "i", "h", "k", "k2")
+        .where(lambda r: r.k2 > 1)
+        .where(lambda r: charge_most[r.i, r.h, r.k, r.k2] > 0)
+        .collect(lambda r: [r.i, r.h, r.k, r.k2]),
+        "i",
+        "h",
+        "k",
+        "k2",
+    )
+
+    # segments.elrp:19  set Bends = {(s, k) for s in Stops, (s, k) in Pieces if k > 1 and not
+    # ... convex[station[s]]} "later segments of curves that are not convex"
+    r = m.statement("charge.Bends", "segments.elrp:19")
+    charge_Bends = m.add_set(
+        r,
+        r.over(Visits, "i", "h", "k")
+        .each(charge_Pieces, "i", "h", "k", "k2")
+        .where(lambda r: r.k2 > 1)
+        .where(lambda r: r.negate(convex[r.spread(charge_station[r.i, r.h, r.k])]))
+        .collect(lambda r: [r.i, r.h, r.k, r.k2]),
+        "i",
+        "h",
+        "k",
+        "k2",
+    )
+
+    # tight.elrp:63  plan stops[(i, h, j) in Stops]: station = h, level = charge.after[i, h,
     # ... branch[i, h, j]]
-    r = m.statement("stops", "tight.elrp:66")
+    r = m.statement("stops", "tight.elrp:63")
     m.add_set(r, r.over(Stops, "i", "h", "j").collect(lambda r: [r.i, r.h, r.j]), "i", "h", "j")
 
-    r = m.statement("stops.station", "tight.elrp:66").each(Stops, "i", "h", "j")
+    r = m.statement("stops.station", "tight.elrp:63").each(Stops, "i", "h", "j")
     m.add_parameter(r, r.h, kind="member")
 
     # --- Variables ---
@@ -363,96 +445,96 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
     r = m.statement("turn", "loops.elrp:10").each(Looped, "k")
     turn = m.add_variables(r, lower=0, upper=len(Looped))
 
-    # tight.elrp:28  var x[Arcs] binary "whether an arc is driven"
-    r = m.statement("x", "tight.elrp:28").each(Arcs, "i", "h", "j")
+    # tight.elrp:27  var x[Arcs] binary "whether an arc is driven"
+    r = m.statement("x", "tight.elrp:27").each(Arcs, "i", "h", "j")
     x = m.add_variables(r, kind="binary")
 
-    # tight.elrp:29  var y[h in S] binary "whether a station opens"
-    r = m.statement("y", "tight.elrp:29").each(S, "h")
+    # tight.elrp:28  var y[h in S] binary "whether a station opens"
+    r = m.statement("y", "tight.elrp:28").each(S, "h")
     y = m.add_variables(r, kind="binary")
 
-    # tight.elrp:30  var q[Arcs] >= 0 "battery level at the end of an arc"
-    r = m.statement("q", "tight.elrp:30").each(Arcs, "i", "h", "j")
+    # tight.elrp:29  var q[Arcs] >= 0 "battery level at the end of an arc"
+    r = m.statement("q", "tight.elrp:29").each(Arcs, "i", "h", "j")
     q = m.add_variables(r, lower=0)
 
-    # tight.elrp:31  var tau[Pairs] >= 0 "time at the end of a leg" as "τ"
-    r = m.statement("tau", "tight.elrp:31").each(Pairs, "i", "j")
+    # tight.elrp:30  var tau[Pairs] >= 0 "time at the end of a leg" as "τ"
+    r = m.statement("tau", "tight.elrp:30").each(Pairs, "i", "j")
     tau = m.add_variables(r, lower=0)
 
-    # tight.elrp:32  var routes integer in 0..max_routes "number of routes" as "n"
-    r = m.statement("routes", "tight.elrp:32")
+    # tight.elrp:31  var routes integer in 0..max_routes "number of routes" as "n"
+    r = m.statement("routes", "tight.elrp:31")
     routes = m.add_variables(r, kind="integer", lower=0, upper=max_routes)
 
-    # nonlinear.elrp:8 (84)  var before[Stops] >= 0 @84 "battery level on arrival at a station" as
-    # ... "q⁺"
-    r = m.statement("charge.before", "nonlinear.elrp:8").each(Visits, "i", "h", "k")
-    charge_before = m.add_variables(r, lower=0)
+    # segments.elrp:22  var held[p in Pieces] in 0..most[p] "energy in a segment on arrival" as "g"
+    r = m.statement("charge.held", "segments.elrp:22").each(charge_Pieces, "i", "h", "k", "k2")
+    charge_held = m.add_variables(r, lower=0, upper=charge_most[r.i, r.h, r.k, r.k2])
 
-    # nonlinear.elrp:9 (84)  var after[Stops] >= 0 @84 "battery level on leaving a station" as "q⁻"
-    r = m.statement("charge.after", "nonlinear.elrp:9").each(Visits, "i", "h", "k")
-    charge_after = m.add_variables(r, lower=0)
+    # segments.elrp:23  var added[Pieces] >= 0 "energy added in a segment" as "c"
+    r = m.statement("charge.added", "segments.elrp:23").each(charge_Pieces, "i", "h", "k", "k2")
+    charge_added = m.add_variables(r, lower=0)
 
-    # nonlinear.elrp:10 (85)  var start[Stops] >= 0 @85 "time on the curve of the arrival level" as
-    # ... "s"
-    r = m.statement("charge.start", "nonlinear.elrp:10").each(Visits, "i", "h", "k")
-    charge_start = m.add_variables(r, lower=0)
-
-    # nonlinear.elrp:11 (85)  var end[Stops] >= 0 @85 "time on the curve of the departure level" as
-    # ... "d"
-    r = m.statement("charge.end", "nonlinear.elrp:11").each(Visits, "i", "h", "k")
-    charge_end = m.add_variables(r, lower=0)
-
-    # nonlinear.elrp:12 (85)  var duration[Stops] >= 0 @85 "charging time" as "Δ"
-    r = m.statement("charge.duration", "nonlinear.elrp:12").each(Visits, "i", "h", "k")
-    charge_duration = m.add_variables(r, lower=0)
-
-    # nonlinear.elrp:13 (86)  var share_in[Pieces] in 0..1 @86 "share of a segment that is full on
-    # ... arrival" as "α⁺"
-    r = m.statement("charge.share_in", "nonlinear.elrp:13").each(charge_Pieces, "i", "h", "k", "k2")
-    charge_share_in = m.add_variables(r, lower=0, upper=1)
-
-    # nonlinear.elrp:14 (86)  var share_out[Pieces] in 0..1 @86 "share of a segment that is full on
-    # ... leaving" as "α⁻"
-    r = m.statement("charge.share_out", "nonlinear.elrp:14").each(
-        charge_Pieces, "i", "h", "k", "k2"
-    )
-    charge_share_out = m.add_variables(r, lower=0, upper=1)
-
-    # nonlinear.elrp:15 (89)  var reach_in[Pieces] binary @89 "whether the arrival level reaches a
-    # ... segment" as "z⁺"
-    r = m.statement("charge.reach_in", "nonlinear.elrp:15").each(charge_Pieces, "i", "h", "k", "k2")
+    # segments.elrp:24  var reach_in[Knees] binary "whether the arrival level reaches a segment" as
+    # ... "z⁺"
+    r = m.statement("charge.reach_in", "segments.elrp:24").each(charge_Knees, "i", "h", "k", "k2")
     charge_reach_in = m.add_variables(r, kind="binary")
 
-    # nonlinear.elrp:16 (89)  var reach_out[Pieces] binary @89 "whether the departure level reaches
-    # ... a segment" as "z⁻"
-    r = m.statement("charge.reach_out", "nonlinear.elrp:16").each(
-        charge_Pieces, "i", "h", "k", "k2"
-    )
+    # segments.elrp:25  var reach_out[Bends] binary "whether the departure level reaches a segment"
+    # ... as "z⁻"
+    r = m.statement("charge.reach_out", "segments.elrp:25").each(charge_Bends, "i", "h", "k", "k2")
     charge_reach_out = m.add_variables(r, kind="binary")
 
     m.require_room()
 
     # --- Named expressions ---
 
-    # tight.elrp:65  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j
-    r = m.statement("legs.used", "tight.elrp:65").each(Arcs, "i", "h", "j")
+    # tight.elrp:62  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j
+    r = m.statement("legs.used", "tight.elrp:62").each(Arcs, "i", "h", "j")
     legs_used = m.add_expression(r, x[r.i, r.h, r.j])
 
-    # tight.elrp:34  let used[(i, h, k) in Visits] = sum(x[i, h, j] for (i, h, k, j) in Through) as
+    # segments.elrp:26  let before[s in Stops] = sum(held[s, *]) "battery level on arrival at a
+    # ... station" as "q⁺"
+    r = m.statement("charge.before", "segments.elrp:26").each(Visits, "i", "h", "k")
+    charge_before = m.add_expression(
+        r,
+        r.over(charge_Pieces, "i", "h", "k", "k2").sum(lambda r: charge_held[r.i, r.h, r.k, r.k2]),
+    )
+
+    # segments.elrp:27  let after[s in Stops] = before[s] + sum(added[s, *]) "battery level on
+    # ... leaving" as "q⁻"
+    r = m.statement("charge.after", "segments.elrp:27").each(Visits, "i", "h", "k")
+    charge_after = m.add_expression(
+        r,
+        charge_before[r.i, r.h, r.k]
+        + r.over(charge_Pieces, "i", "h", "k", "k2").sum(
+            lambda r: charge_added[r.i, r.h, r.k, r.k2]
+        ),
+    )
+
+    # segments.elrp:28  let duration[s in Stops] = sum(slope[station[s], *] * added[s, *]) "charging
+    # ... time" as "Δ"
+    r = m.statement("charge.duration", "segments.elrp:28").each(Visits, "i", "h", "k")
+    charge_duration = m.add_expression(
+        r,
+        r.over(charge_Pieces, "i", "h", "k", "k2").sum(
+            lambda r: slope[charge_station[r.i, r.h, r.k], r.k2] * charge_added[r.i, r.h, r.k, r.k2]
+        ),
+    )
+
+    # tight.elrp:33  let used[(i, h, k) in Visits] = sum(x[i, h, j] for (i, h, k, j) in Through) as
     # ... "w"
-    r = m.statement("used", "tight.elrp:34").each(Visits, "i", "h", "k")
+    r = m.statement("used", "tight.elrp:33").each(Visits, "i", "h", "k")
     used = m.add_expression(r, r.over(Through, "i", "h", "k", "j").sum(lambda r: x[r.i, r.h, r.j]))
 
-    # tight.elrp:66  plan stops[(i, h, j) in Stops]: station = h, level = charge.after[i, h,
+    # tight.elrp:63  plan stops[(i, h, j) in Stops]: station = h, level = charge.after[i, h,
     # ... branch[i, h, j]]
-    r = m.statement("stops.level", "tight.elrp:66").each(Stops, "i", "h", "j")
+    r = m.statement("stops.level", "tight.elrp:63").each(Stops, "i", "h", "j")
     m.add_expression(r, charge_after[r.i, r.h, branch[r.i, r.h, r.j]])
 
     # --- Objective ---
 
-    # tight.elrp:36  minimize time: sum(drive[a] * x[a] for a in Arcs) + sum(charge.duration[*, *,
+    # tight.elrp:35  minimize time: sum(drive[a] * x[a] for a in Arcs) + sum(charge.duration[*, *,
     # ... *])
-    r = m.statement("time", "tight.elrp:36")
+    r = m.statement("time", "tight.elrp:35")
     m.add_objective(
         r,
         r.over(Arcs, "i", "h", "j").sum(lambda r: drive[r.i, r.h, r.j] * x[r.i, r.h, r.j])
@@ -496,188 +578,119 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         separator="min_cut",
     )
 
-    # nonlinear.elrp:18 (65)  level_in[s in Stops] @65: before[s] == sum(segment_energy[station[s],
-    # ... *] * share_in[s, *])
-    r = m.statement("charge.level_in", "nonlinear.elrp:18").each(Visits, "i", "h", "k")
-    m.add_constraints(
-        r,
-        charge_before[r.i, r.h, r.k]
-        == r.over(charge_Pieces, "i", "h", "k", "k2").sum(
-            lambda r: (
-                segment_energy[charge_station[r.i, r.h, r.k], r.k2]
-                * charge_share_in[r.i, r.h, r.k, r.k2]
-            )
-        ),
-    )
-
-    # nonlinear.elrp:19 (66)  order_in[s in Stops, (s, k) in Pieces if k > 1] @66: share_in[s, k] <=
-    # ... share_in[s, k - 1]
+    # segments.elrp:30  fits[s in Stops, (s, k) in Pieces]: held[s, k] + added[s, k] <= room[s, k] *
+    # ... used[s]
     r = (
-        m.statement("charge.order_in", "nonlinear.elrp:19")
+        m.statement("charge.fits", "segments.elrp:30")
         .each(Visits, "i", "h", "k")
         .each(charge_Pieces, "i", "h", "k", "k2")
-        .where(lambda r: r.k2 > 1)
     )
-    m.add_constraints(
-        r, charge_share_in[r.i, r.h, r.k, r.k2] <= charge_share_in[r.i, r.h, r.k, r.k2 - 1]
-    )
-
-    # nonlinear.elrp:21 (67)  filled_in[s in Stops, (s, k) in Pieces if k > 1] @67: reach_in[s, k]
-    # ... <= share_in[s, k - 1]
-    r = (
-        m.statement("charge.filled_in", "nonlinear.elrp:21")
-        .each(Visits, "i", "h", "k")
-        .each(charge_Pieces, "i", "h", "k", "k2")
-        .where(lambda r: r.k2 > 1)
-    )
-    m.add_constraints(
-        r, charge_reach_in[r.i, r.h, r.k, r.k2] <= charge_share_in[r.i, r.h, r.k, r.k2 - 1]
-    )
-
-    # nonlinear.elrp:23 (68)  reached_in[p in Pieces] @68: reach_in[p] >= share_in[p]
-    r = m.statement("charge.reached_in", "nonlinear.elrp:23").each(
-        charge_Pieces, "i", "h", "k", "k2"
-    )
-    m.add_constraints(
-        r, charge_reach_in[r.i, r.h, r.k, r.k2] >= charge_share_in[r.i, r.h, r.k, r.k2]
-    )
-
-    # nonlinear.elrp:24 (69)  time_in[s in Stops] @69: start[s] == sum(segment_time[station[s], *] *
-    # ... share_in[s, *])
-    r = m.statement("charge.time_in", "nonlinear.elrp:24").each(Visits, "i", "h", "k")
     m.add_constraints(
         r,
-        charge_start[r.i, r.h, r.k]
-        == r.over(charge_Pieces, "i", "h", "k", "k2").sum(
-            lambda r: (
-                segment_time[charge_station[r.i, r.h, r.k], r.k2]
-                * charge_share_in[r.i, r.h, r.k, r.k2]
-            )
-        ),
+        charge_held[r.i, r.h, r.k, r.k2] + charge_added[r.i, r.h, r.k, r.k2]
+        <= charge_room[r.i, r.h, r.k, r.k2] * used[r.i, r.h, r.k],
     )
 
-    # nonlinear.elrp:26 (70)  level_out[s in Stops] @70: after[s] == sum(segment_energy[station[s],
-    # ... *] * share_out[s, *])
-    r = m.statement("charge.level_out", "nonlinear.elrp:26").each(Visits, "i", "h", "k")
+    # segments.elrp:31  reached_in[p in Knees]: held[p] <= most[p] * reach_in[p]
+    r = m.statement("charge.reached_in", "segments.elrp:31").each(charge_Knees, "i", "h", "k", "k2")
     m.add_constraints(
         r,
-        charge_after[r.i, r.h, r.k]
-        == r.over(charge_Pieces, "i", "h", "k", "k2").sum(
-            lambda r: (
-                segment_energy[charge_station[r.i, r.h, r.k], r.k2]
-                * charge_share_out[r.i, r.h, r.k, r.k2]
-            )
-        ),
+        charge_held[r.i, r.h, r.k, r.k2]
+        <= charge_most[r.i, r.h, r.k, r.k2] * charge_reach_in[r.i, r.h, r.k, r.k2],
     )
 
-    # nonlinear.elrp:27 (71)  order_out[s in Stops, (s, k) in Pieces if k > 1] @71: share_out[s, k]
-    # ... <= share_out[s, k - 1]
+    # segments.elrp:32  filled_in[s in Stops, (s, k) in Knees]: held[s, k - 1] >= room[s, k - 1] *
+    # ... reach_in[s, k]
     r = (
-        m.statement("charge.order_out", "nonlinear.elrp:27")
+        m.statement("charge.filled_in", "segments.elrp:32")
         .each(Visits, "i", "h", "k")
-        .each(charge_Pieces, "i", "h", "k", "k2")
-        .where(lambda r: r.k2 > 1)
+        .each(charge_Knees, "i", "h", "k", "k2")
     )
-    m.add_constraints(
-        r, charge_share_out[r.i, r.h, r.k, r.k2] <= charge_share_out[r.i, r.h, r.k, r.k2 - 1]
-    )
-
-    # nonlinear.elrp:29 (72)  filled_out[s in Stops, (s, k) in Pieces if k > 1] @72: reach_out[s, k]
-    # ... <= share_out[s, k - 1]
-    r = (
-        m.statement("charge.filled_out", "nonlinear.elrp:29")
-        .each(Visits, "i", "h", "k")
-        .each(charge_Pieces, "i", "h", "k", "k2")
-        .where(lambda r: r.k2 > 1)
-    )
-    m.add_constraints(
-        r, charge_reach_out[r.i, r.h, r.k, r.k2] <= charge_share_out[r.i, r.h, r.k, r.k2 - 1]
-    )
-
-    # nonlinear.elrp:31 (73)  reached_out[p in Pieces] @73: reach_out[p] >= share_out[p]
-    r = m.statement("charge.reached_out", "nonlinear.elrp:31").each(
-        charge_Pieces, "i", "h", "k", "k2"
-    )
-    m.add_constraints(
-        r, charge_reach_out[r.i, r.h, r.k, r.k2] >= charge_share_out[r.i, r.h, r.k, r.k2]
-    )
-
-    # nonlinear.elrp:32 (74)  time_out[s in Stops] @74: end[s] == sum(segment_time[station[s], *] *
-    # ... share_out[s, *])
-    r = m.statement("charge.time_out", "nonlinear.elrp:32").each(Visits, "i", "h", "k")
     m.add_constraints(
         r,
-        charge_end[r.i, r.h, r.k]
-        == r.over(charge_Pieces, "i", "h", "k", "k2").sum(
-            lambda r: (
-                segment_time[charge_station[r.i, r.h, r.k], r.k2]
-                * charge_share_out[r.i, r.h, r.k, r.k2]
-            )
-        ),
+        charge_held[r.i, r.h, r.k, r.k2 - 1]
+        >= charge_room[r.i, r.h, r.k, r.k2 - 1] * charge_reach_in[r.i, r.h, r.k, r.k2],
     )
 
-    # nonlinear.elrp:34 (75)  elapsed[s in Stops] @75: duration[s] == end[s] - start[s]
-    r = m.statement("charge.elapsed", "nonlinear.elrp:34").each(Visits, "i", "h", "k")
+    # segments.elrp:33  reached_out[p in Bends]: held[p] + added[p] <= room[p] * reach_out[p]
+    r = m.statement("charge.reached_out", "segments.elrp:33").each(
+        charge_Bends, "i", "h", "k", "k2"
+    )
     m.add_constraints(
-        r, charge_duration[r.i, r.h, r.k] == charge_end[r.i, r.h, r.k] - charge_start[r.i, r.h, r.k]
+        r,
+        charge_held[r.i, r.h, r.k, r.k2] + charge_added[r.i, r.h, r.k, r.k2]
+        <= charge_room[r.i, r.h, r.k, r.k2] * charge_reach_out[r.i, r.h, r.k, r.k2],
     )
 
-    # tight.elrp:38  visit[i in C]: sum(x[i, *, *]) == 1
-    r = m.statement("visit", "tight.elrp:38").each(C, "i")
+    # segments.elrp:34  filled_out[s in Stops, (s, k) in Bends]: held[s, k - 1] + added[s, k - 1] >=
+    # ... room[s, k - 1] * reach_out[s, k]
+    r = (
+        m.statement("charge.filled_out", "segments.elrp:34")
+        .each(Visits, "i", "h", "k")
+        .each(charge_Bends, "i", "h", "k", "k2")
+    )
+    m.add_constraints(
+        r,
+        charge_held[r.i, r.h, r.k, r.k2 - 1] + charge_added[r.i, r.h, r.k, r.k2 - 1]
+        >= charge_room[r.i, r.h, r.k, r.k2 - 1] * charge_reach_out[r.i, r.h, r.k, r.k2],
+    )
+
+    # tight.elrp:37  visit[i in C]: sum(x[i, *, *]) == 1
+    r = m.statement("visit", "tight.elrp:37").each(C, "i")
     m.add_constraints(r, r.over(Arcs, "i", "h", "j").sum(lambda r: x[r.i, r.h, r.j]) == 1)
 
-    # tight.elrp:39  flow[i in C]: sum(x[*, *, i]) == 1
-    r = m.statement("flow", "tight.elrp:39").each(C, "i")
+    # tight.elrp:38  flow[i in C]: sum(x[*, *, i]) == 1
+    r = m.statement("flow", "tight.elrp:38").each(C, "i")
     m.add_constraints(r, r.over(Arcs, "i2", "h", "i").sum(lambda r: x[r.i2, r.h, r.i]) == 1)
 
-    # tight.elrp:40  fleet_size: sum(x[o, *, *]) == routes
-    r = m.statement("fleet_size", "tight.elrp:40")
+    # tight.elrp:39  fleet_size: sum(x[o, *, *]) == routes
+    r = m.statement("fleet_size", "tight.elrp:39")
     m.add_constraints(r, r.over(Arcs, o, "h", "j").sum(lambda r: x[o, r.h, r.j]) == routes.on(r))
 
-    # tight.elrp:41  sited[i in C, h in S]: sum(x[i, h, *]) <= y[h]
-    r = m.statement("sited", "tight.elrp:41").each(C, "i").each(S, "h")
+    # tight.elrp:40  sited[i in C, h in S]: sum(x[i, h, *]) <= y[h]
+    r = m.statement("sited", "tight.elrp:40").each(C, "i").each(S, "h")
     m.add_constraints(r, r.over(Arcs, "i", "h", "j").sum(lambda r: x[r.i, r.h, r.j]) <= y[r.h])
 
-    # tight.elrp:42  sited_before[j in C, h in S]: sum(x[*, h, j]) <= y[h]
-    r = m.statement("sited_before", "tight.elrp:42").each(C, "j").each(S, "h")
+    # tight.elrp:41  sited_before[j in C, h in S]: sum(x[*, h, j]) <= y[h]
+    r = m.statement("sited_before", "tight.elrp:41").each(C, "j").each(S, "h")
     m.add_constraints(r, r.over(Arcs, "i", "h", "j").sum(lambda r: x[r.i, r.h, r.j]) <= y[r.h])
 
-    # tight.elrp:43  station_limit: sum(y[*]) <= max_stations
-    r = m.statement("station_limit", "tight.elrp:43")
+    # tight.elrp:42  station_limit: sum(y[*]) <= max_stations
+    r = m.statement("station_limit", "tight.elrp:42")
     m.add_constraints(r, r.over(S, "h").sum(lambda r: y[r.h]) <= max_stations)
 
-    # tight.elrp:45  least_level[(i, h, j) in Arcs if j != o]: q[i, h, j] >= reserve[j] * x[i, h, j]
+    # tight.elrp:44  least_level[(i, h, j) in Arcs if j != o]: q[i, h, j] >= reserve[j] * x[i, h, j]
     r = (
-        m.statement("least_level", "tight.elrp:45")
+        m.statement("least_level", "tight.elrp:44")
         .each(Arcs, "i", "h", "j")
         .where(lambda r: r.j != o)
     )
     m.add_constraints(r, q[r.i, r.h, r.j] >= reserve[r.j] * x[r.i, r.h, r.j])
 
-    # tight.elrp:46  most_level[a in Arcs]: q[a] <= highest[a] * x[a]
-    r = m.statement("most_level", "tight.elrp:46").each(Arcs, "i", "h", "j")
+    # tight.elrp:45  most_level[a in Arcs]: q[a] <= highest[a] * x[a]
+    r = m.statement("most_level", "tight.elrp:45").each(Arcs, "i", "h", "j")
     m.add_constraints(r, q[r.i, r.h, r.j] <= highest[r.i, r.h, r.j] * x[r.i, r.h, r.j])
 
-    # tight.elrp:47  leave_full[(o, none, j) in Arcs]: q[o, none, j] == highest[o, none, j] * x[o,
+    # tight.elrp:46  leave_full[(o, none, j) in Arcs]: q[o, none, j] == highest[o, none, j] * x[o,
     # ... none, j]
-    r = m.statement("leave_full", "tight.elrp:47").each(Arcs, o, NONE, "j")
+    r = m.statement("leave_full", "tight.elrp:46").each(Arcs, o, NONE, "j")
     m.add_constraints(r, q[o, NONE, r.j] == highest[o, NONE, r.j] * x[o, NONE, r.j])
 
-    # tight.elrp:48  arrive[(i, h, k) in Visits]: charge.before[i, h, k] <= (Q - spent[i] - e[i, h])
-    # ... * used[i, h, k]
-    r = m.statement("arrive", "tight.elrp:48").each(Visits, "i", "h", "k")
+    # tight.elrp:47  arrive[(i, h, k) in Visits]: charge.before[i, h, k] <= fullest[i, h, k] *
+    # ... used[i, h, k]
+    r = m.statement("arrive", "tight.elrp:47").each(Visits, "i", "h", "k")
     m.add_constraints(
-        r, charge_before[r.i, r.h, r.k] <= (Q - spent[r.i] - e[r.i, r.h]) * used[r.i, r.h, r.k]
+        r, charge_before[r.i, r.h, r.k] <= fullest[r.i, r.h, r.k] * used[r.i, r.h, r.k]
     )
 
-    # tight.elrp:49  arrive_first[(o, h, k) in Visits]: charge.before[o, h, k] == (Q - e[o, h]) *
+    # tight.elrp:48  arrive_first[(o, h, k) in Visits]: charge.before[o, h, k] == fullest[o, h, k] *
     # ... used[o, h, k]
-    r = m.statement("arrive_first", "tight.elrp:49").each(Visits, o, "h", "k")
-    m.add_constraints(r, charge_before[o, r.h, r.k] == (Q - e[o, r.h]) * used[o, r.h, r.k])
+    r = m.statement("arrive_first", "tight.elrp:48").each(Visits, o, "h", "k")
+    m.add_constraints(r, charge_before[o, r.h, r.k] == fullest[o, r.h, r.k] * used[o, r.h, r.k])
 
-    # tight.elrp:50  depart[(i, h, k) in Visits]: charge.after[i, h, k] == sum(q[i, h, j] + e[h, j]
+    # tight.elrp:49  depart[(i, h, k) in Visits]: charge.after[i, h, k] == sum(q[i, h, j] + e[h, j]
     # ... * x[i, h, j] for (i, h, k, j) in Through)
-    r = m.statement("depart", "tight.elrp:50").each(Visits, "i", "h", "k")
+    r = m.statement("depart", "tight.elrp:49").each(Visits, "i", "h", "k")
     m.add_constraints(
         r,
         charge_after[r.i, r.h, r.k]
@@ -686,10 +699,10 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         ),
     )
 
-    # tight.elrp:52  energy[i in C]: sum(q[*, *, i]) == sum(q[i, none, j] + e[i, j] * x[i, none, j]
+    # tight.elrp:51  energy[i in C]: sum(q[*, *, i]) == sum(q[i, none, j] + e[i, j] * x[i, none, j]
     # ... for (i, none, j) in Arcs) + sum(charge.before[i, h, k] + e[i, h] * used[i, h, k] for (i,
     # ... h, k) in Visits)
-    r = m.statement("energy", "tight.elrp:52").each(C, "i")
+    r = m.statement("energy", "tight.elrp:51").each(C, "i")
     m.add_constraints(
         r,
         r.over(Arcs, "i2", "h", "i").sum(lambda r: q[r.i2, r.h, r.i])
@@ -701,18 +714,9 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         ),
     )
 
-    # tight.elrp:55  least_time[(i, h, k) in Visits]: charge.duration[i, h, k] >= quickest[h] *
-    # ... (charge.after[i, h, k] - charge.before[i, h, k])
-    r = m.statement("least_time", "tight.elrp:55").each(Visits, "i", "h", "k")
-    m.add_constraints(
-        r,
-        charge_duration[r.i, r.h, r.k]
-        >= quickest[r.h] * (charge_after[r.i, r.h, r.k] - charge_before[r.i, r.h, r.k]),
-    )
-
-    # tight.elrp:58  clock_first[(o, j) in Pairs]: tau[o, j] == sum(drive[o, *, j] * x[o, *, j]) +
+    # tight.elrp:55  clock_first[(o, j) in Pairs]: tau[o, j] == sum(drive[o, *, j] * x[o, *, j]) +
     # ... sum(charge.duration[o, *, j])
-    r = m.statement("clock_first", "tight.elrp:58").each(Pairs, o, "j")
+    r = m.statement("clock_first", "tight.elrp:55").each(Pairs, o, "j")
     m.add_constraints(
         r,
         tau[o, r.j]
@@ -720,9 +724,9 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         + r.over(Visits, o, "h", "j").sum(lambda r: charge_duration[o, r.h, r.j]),
     )
 
-    # tight.elrp:60  clock[i in C]: sum(tau[i, *]) == sum(tau[*, i]) + service[i] + sum(drive[i, *,
+    # tight.elrp:57  clock[i in C]: sum(tau[i, *]) == sum(tau[*, i]) + service[i] + sum(drive[i, *,
     # ... *] * x[i, *, *]) + sum(charge.duration[i, *, *])
-    r = m.statement("clock", "tight.elrp:60").each(C, "i")
+    r = m.statement("clock", "tight.elrp:57").each(C, "i")
     m.add_constraints(
         r,
         r.over(Pairs, "i", "j").sum(lambda r: tau[r.i, r.j])
@@ -732,9 +736,9 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         + r.over(Visits, "i", "h", "k").sum(lambda r: charge_duration[r.i, r.h, r.k]),
     )
 
-    # tight.elrp:62  earliest[(i, j) in Pairs if i != o]: tau[i, j] >= sum((done[i] + drive[i, *,
+    # tight.elrp:59  earliest[(i, j) in Pairs if i != o]: tau[i, j] >= sum((done[i] + drive[i, *,
     # ... j]) * x[i, *, j])
-    r = m.statement("earliest", "tight.elrp:62").each(Pairs, "i", "j").where(lambda r: r.i != o)
+    r = m.statement("earliest", "tight.elrp:59").each(Pairs, "i", "j").where(lambda r: r.i != o)
     m.add_constraints(
         r,
         tau[r.i, r.j]
@@ -743,8 +747,8 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         ),
     )
 
-    # tight.elrp:63  latest[(i, j) in Pairs]: tau[i, j] <= (T - left[j]) * sum(x[i, *, j])
-    r = m.statement("latest", "tight.elrp:63").each(Pairs, "i", "j")
+    # tight.elrp:60  latest[(i, j) in Pairs]: tau[i, j] <= (T - left[j]) * sum(x[i, *, j])
+    r = m.statement("latest", "tight.elrp:60").each(Pairs, "i", "j")
     m.add_constraints(
         r,
         tau[r.i, r.j]

@@ -76,7 +76,7 @@ def test_the_models_agree_with_brute_force(seed):
         for spec, *overlays in map(str.split, models):
             result = solved(spec, instance, overlays=overlays)
             assert result.status == ("infeasible" if optimum is None else "optimal"), spec
-            assert result.objective == pytest.approx(optimum, rel=1e-5, abs=1e-6), spec
+            assert (result.objective or 0) == pytest.approx(optimum or 0, abs=1e-5), spec
 
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi", "scip"])

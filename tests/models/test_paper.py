@@ -1,4 +1,5 @@
 import csv
+import itertools
 
 import pytest
 
@@ -51,7 +52,7 @@ def test_each_published_plan_is_feasible_in_each_model_that_can_express_it(share
         stations = [s.id for s in instance.stations]
         stops = [[v.node if v.node in stations else None for v in route] for route in plan.routes]
         visits = max(sum(route.count(station) for route in stops) for station in stations)
-        chained = any(a and b for route in stops for a, b in zip(route, route[1:], strict=False))
+        chained = any(a and b for route in stops for a, b in itertools.pairwise(route))
         settings = {"copies": max(visits - 1, 0), "dominance": "none", "max_stops": 1 + chained}
         model = Job.of(spec, instance, settings).build()
         legs = Legs(spec, model, instance)

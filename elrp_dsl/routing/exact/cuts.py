@@ -4,6 +4,7 @@ Of three customers that are each served once at most, only one route can serve t
 once for each pair of visits to the three between which it stays inside the cut's memory.
 """
 
+import itertools
 from dataclasses import dataclass
 
 import numpy as np
@@ -58,7 +59,7 @@ def separate(columns: Columns, values: Floats, eligible: Flags, most: int, limit
         members[count, triple] = memory[count, triple] = memory[count, n + 1 :] = True
         for r in np.flatnonzero(visits[:, triple].sum(axis=1) >= 2):
             at = [k for k, v in enumerate(sequences[r]) if members[count, v]]
-            start, end = min(zip(at, at[1:], strict=False), key=lambda pair: pair[1] - pair[0])
+            start, end = min(itertools.pairwise(at), key=lambda pair: pair[1] - pair[0])
             memory[count, sequences[r][start:end]] = True
         count += 1
     return Cuts(members[:count], memory[:count] | (not limited))

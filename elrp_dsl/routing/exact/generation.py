@@ -8,6 +8,7 @@ import numpy as np
 from elrp_dsl.routing.exact.columns import Columns
 from elrp_dsl.routing.exact.labelling.prices import Duals
 from elrp_dsl.routing.exact.lagrangian import Lagrangian, relax_rows
+from elrp_dsl.routing.exact.neighbourhoods import allowed
 from elrp_dsl.routing.exact.pricer import MOST_COLUMNS, NEGATIVE, Effort, Priced, Pricer
 from elrp_dsl.routing.exact.program import Program
 
@@ -100,8 +101,14 @@ class Generation:
         if node.pool is not None:
             columns, least = cheapest(node.pool, lagrangian.duals)
             return self._take(columns, Proof(lagrangian, lagrangian.bound(least), None))
+        if program.spare is not None:
+            columns, _ = cheapest(program.spare, lagrangian.duals)
+            usable = columns.within(node.domain) & allowed(self.pricer.remembered, columns)
+            if program.add_columns(columns.take(usable)):
+                return True, None
         for beam in self.pricer.beams(self.effort):
             priced = self.pricer.price(lagrangian.duals, node.domain, beam)
+            program.spare = priced.spare or program.spare
             if priced.least is not None:
                 proof = Proof(lagrangian, lagrangian.bound(priced.least), priced)
                 return self._take(priced.columns, proof)

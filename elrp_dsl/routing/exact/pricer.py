@@ -25,6 +25,8 @@ T = TypeVar("T")
 
 NEGATIVE = -1e-8
 """Reduced costs above this count as zero."""
+NEAR = 0.03
+COSTLY = 1e7
 MOST_COLUMNS = 100
 SUCCESSORS = {2: 5, 12: 8, 72: 12}
 """By beam: how many arcs of each node are tried."""
@@ -52,8 +54,10 @@ class TooManyLabels(Exception):
 @dataclass(frozen=True, eq=False)
 class Priced:
     columns: Columns
+    spare: Columns | None
+    """After a costly search, routes that a small change of prices could make negative."""
     least: float | None
-    """At most zero, and at most any elementary route's reduced cost; None after a partial search."""
+    """Neither zero nor any elementary route's reduced cost is less. None if not exact."""
     work: int
     forward: Store
 
@@ -93,7 +97,8 @@ class Pricer:
             ]
         )
         counts = np.concatenate([forward.counts, backward.counts])
-        costs = np.zeros(counts["labels"][0])
+        costly = beam != Effort.QUICK.value[0] and counts["work"].sum() > COSTLY
+        costs = np.full(counts["labels"][0], NEAR if costly else 0.0)
         partners = np.zeros(len(costs), np.int64)
         self._together(
             [
@@ -101,18 +106,24 @@ class Pricer:
                 for start in range(self._threads)
             ]
         )
-        best = np.flatnonzero(costs < NEGATIVE)
-        best = best[np.argsort(costs[best], kind="stable")[: 5 * MOST_COLUMNS]]
+        best = np.flatnonzero(costs < (NEAR if costly else NEGATIVE))
+        best = best[np.argsort(costs[best], kind="stable")[: (30 if costly else 5) * MOST_COLUMNS]]
         paths = np.hstack([_trace(forward, best)[:, ::-1], _trace(backward, partners[best])])
+        paths = _closed_up(paths)
+        negative = _varied(paths[costs[best] < NEGATIVE], self.layout.customers)
         exact = domain is whole and not counts["cut_short"].any()
         self._work[beam] = work = int(counts["work"].sum())
         if exact:
             self._work[0] = work
             lean = np.log(counts["work"][1] / counts["work"][0])
             self._share = float(np.clip(self._share + np.clip(lean, -1, 1) / 100, 0.3, 0.7))
-        columns = Columns.along(self.networks[0], _varied(_closed_up(paths), self.layout.customers))
-        least = float(costs.min()) if exact else None
-        return Priced(columns, least, work, forward)
+        return Priced(
+            columns=Columns.along(self.networks[0], negative),
+            spare=Columns.along(self.networks[0], paths) if costly else None,
+            least=float(costs.min(initial=0.0)) if exact else None,
+            work=work,
+            forward=forward,
+        )
 
     def eliminate(
         self, duals: Duals, domain: Domain, last: Priced, below: float, work: float

@@ -38,6 +38,8 @@ class Program:
         self.model, self.node, self._clock = model, node, clock
         self.columns, self.layout = node.start.columns, node.start.layout
         self.cuts = node.start.cuts
+        self.spare: Columns | None = None
+        """Routes to look through before labelling again."""
         self.weight = 1.0
         """Of the objective: 0 while the program only looks for feasibility."""
         self.penalty = FIRST_PENALTY

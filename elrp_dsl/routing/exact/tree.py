@@ -7,8 +7,8 @@ import numpy as np
 
 from elrp_dsl.routing.exact import neighbourhoods
 from elrp_dsl.routing.exact.branching import (
-    candidates,
     Split,
+    candidates,
     cluster_entries,
     unfixed_leg,
 )
@@ -147,7 +147,7 @@ class Tree:
     def _tighten(self, program: Program) -> Proof | None:
         """Generate routes, and add cuts and memory for as long as that pays."""
         node, record = program.node, self.record
-        patience = 2 if node.depth == 0 else 1
+        patience, proof = 2 if node.depth == 0 else 1, None
         while True:
             # Exact pricing is dear, so a few rounds of cuts come between two uses of it.
             for _ in range(ROUNDS_AT_ONCE):
@@ -155,23 +155,24 @@ class Tree:
                 if before >= record.cutoff or not patience or not self._cut(program):
                     patience = 0
                     break
+                proof = None
                 self._generate(program, Effort.THOROUGH)
                 gap = min(record.objective - before, 0.05 * abs(before))
                 patience -= program.solution.objective - before <= WORTHWHILE * gap
+            if proof is not None:
+                return proof
             cutoff, pooled = record.cutoff, node.pool is not None
             proof = self._generate(program)
             if proof is None or node.bound >= record.cutoff:
                 return proof
+            before = program.solution.objective
             reduce_node(program, self.pricer, proof, record.objective)
             if node.pool is not None and not pooled:
-                patience = 2
-            elif (
-                not patience
-                and cutoff == record.cutoff
-                and program.support()[0].within(node.domain).all()
-            ):
-                return proof
-            self._generate(program, Effort.THOROUGH)
+                patience, proof = 2, None
+            if program.solve().objective > before + 1e-7 or cutoff > record.cutoff:
+                proof = None
+            if proof is None:
+                self._generate(program, Effort.THOROUGH)
 
     def _cut(self, program: Program) -> bool:
         """Whether the program's solution could be cut off."""

@@ -15,4 +15,4 @@ def spec_of(text, *overlays, **files):
     texts = {f"{name}.elrp": textwrap.dedent(own) for name, own in files.items()}
     sources = [Source(f"overlay{n}.elrp", textwrap.dedent(own)) for n, own in enumerate(overlays)]
     main = Source("model.elrp", textwrap.dedent(text))
-    return load_sources(main, sources, lambda path: texts.get(path, None) or read_spec(path))
+    return load_sources(main, sources, lambda path: texts.get(path) or read_spec(path))

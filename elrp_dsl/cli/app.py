@@ -2,6 +2,8 @@
 
 import io
 import sys
+from importlib import import_module
+from importlib.util import find_spec
 from typing import Annotated
 
 import typer
@@ -43,6 +45,9 @@ for command in (
 ):
     app.command()(command)
 app.add_typer(instance.app, name="instance")
+for name in ("bench", "report", "explain", "fmt", "lsp"):
+    if find_spec(f"elrp_dsl.cli.{name}"):
+        app.command()(getattr(import_module(f"elrp_dsl.cli.{name}"), name))
 
 
 def _show_version(wanted: bool) -> None:

@@ -77,7 +77,7 @@ class Program:
 
     @staticmethod
     def of(model: Model) -> "Program":
-        """The model as its module built it. Reading it back from linopy would take as long again."""
+        """The model as its module built it. Reading it back from linopy would double the time."""
         spec, columns = model.spec, model.spec.columns.values()
         return Program(
             costs=spec.costs,

@@ -45,7 +45,8 @@ def test_expressions_have_their_usual_values(expression, value):
 
 
 def test_a_statement_goes_on_over_deeper_lines_comments_and_closing_brackets():
-    text = 'set A = {\n\t1,  # one "\n\n  # between\n  2\n}\nvar x[A] <= 2 "a # b"\nmaximize f:\n sum(x[*])'
+    text = 'set A = {\n\t1,  # one "\n\n  # between\n  2\n}\n'
+    text += 'var x[A] <= 2 "a # b"\nmaximize f:\n sum(x[*])'
     assert optimum(text) == 4
 
 

@@ -127,7 +127,8 @@ def test_a_wrong_model_is_caught_by_the_verifier():
         ),
         (
             "replace maximize time: 7 - sum(y[*]) + sum((5 - 2 * driving[*]) * pick[*])",
-            "replace maximize time: 7 - sum(y[*]) + 5 * sum(x[o, *, *]) - 2 * sum(drive[*, *, *] * x[*, *, *])",
+            "replace maximize time: 7 - sum(y[*]) + 5 * sum(x[o, *, *])"
+            " - 2 * sum(drive[*, *, *] * x[*, *, *])",
         ),
     ],
 )  # fmt: skip

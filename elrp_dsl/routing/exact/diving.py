@@ -27,7 +27,7 @@ def whole_routes(program: Program) -> Columns | None:
 
 
 def dive(model: Model, start: Node, pricer: Pricer, record: Record, clock: Clock) -> None:
-    """Open the likeliest site, later keep the likeliest route; at a dead end, undo the last step."""
+    """Open the likeliest site, later keep the likeliest route; at a dead end, undo one step."""
     waiting: list[Node | None] = [replace(start)]
     retreats = 0
     while waiting and retreats <= RETREATS:

@@ -64,7 +64,7 @@ def select(
     seed: int,
     nodes: int | None = None,
 ) -> tuple[Columns | None, float]:
-    """The best routes found that cost less than `below`, and a bound for choices among `columns`."""
+    """The best routes found that cost less than `below`, and a bound over all of `columns`."""
     solver = highs.new_solver(**_EXACT, random_seed=seed % 2**31)
     solver.setOptionValue("objective_bound", below - model.offset)
     if nodes is not None:

@@ -17,7 +17,7 @@ from elrp_dsl.routing.exact.rows import Rows
 class Model:
     layout: FeatureLayout
     unit: float
-    """The master's objective is this many times the model's, in which a short route costs 1 or so."""
+    """The master's objective is this many times the model's, where a short route costs about 1."""
     feature_cost: Floats
     static_cost: Floats
     offset: float

@@ -210,7 +210,7 @@ class Program:
         return Snapshot(columns, self.layout, self.cuts, self._solver.getBasis())
 
     def probe(self, target: int | Indices, sides: list[tuple[float, float]]) -> list[float]:
-        """The objective with a static variable, or a sum of features, within each pair of bounds."""
+        """The objective with a static variable, or a sum of features, within each of the ranges."""
         solver, basis = self._solver, self._solver.getBasis()
         solver.setOptionValue("simplex_strategy", DUAL)
         objectives = []

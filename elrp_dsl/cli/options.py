@@ -59,6 +59,9 @@ Plugins = Annotated[
 PlanOutput = Annotated[
     Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the result as JSON.")
 ]
+Plot = Annotated[
+    Path | None, typer.Option(metavar="FILE", help="Draw the plan, in a .png, .svg or .pdf file.")
+]
 
 
 def parse_settings(pairs: list[str] | None, flag: str = "--set") -> dict[str, Any]:
@@ -107,3 +110,13 @@ def require_output(output: Path | None, *inputs: str | Path | None) -> None:
         raise InputError(f"{output}: cannot be written", "choose another place")
     if nearest == output and any(p and os.path.exists(p) and output.samefile(p) for p in inputs):
         raise InputError(f"{output}: this is one of the inputs", "choose another name")
+
+
+def require_plot(plot: Path | None, output: Path | None, *inputs: str | Path | None) -> None:
+    from elrp_dsl.problem.plots.files import plot_format
+
+    if plot is not None:
+        plot_format(plot)
+        require_output(plot, *inputs)
+        if output and os.path.realpath(output) == os.path.realpath(plot):
+            raise InputError(f"{plot}: this is the plan's file too", "choose another name")

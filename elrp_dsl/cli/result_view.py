@@ -42,7 +42,9 @@ def show_result(result: Result, title: str | None) -> None:
         console.print(Text.assemble(("note", "cyan"), ": ", note))
 
 
-def finish(result: Result, title: str | None, output: Path | None, as_json: bool) -> None:
+def finish(
+    result: Result, title: str | None, output: Path | None, as_json: bool, plot: Path | None = None
+) -> None:
     """Prints first, so that a file that cannot be written loses nothing."""
     if as_json:
         print_json(result.to_json())
@@ -52,4 +54,16 @@ def finish(result: Result, title: str | None, output: Path | None, as_json: bool
         print(f"{output} is left as it was: there is no solution to put there", file=sys.stderr)
     elif output:
         write_atomic(output, json_text(result.to_json()))
+    if plot:
+        _draw(result, plot)
     raise typer.Exit(0 if result.objective is not None else 1)
+
+
+def _draw(result: Result, file: Path) -> None:
+    if result.verdict is None:
+        print(f"{file} is not written: there is no plan to draw", file=sys.stderr)
+        return
+    from elrp_dsl.plotting import plot
+    from elrp_dsl.problem.plots.files import save_figure
+
+    save_figure(plot(result), file)

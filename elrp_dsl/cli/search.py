@@ -22,6 +22,7 @@ def search(
     threads: o.Threads = None,
     seed: o.Seed = 0,
     output: o.PlanOutput = None,
+    plot: o.Plot = None,
     as_json: o.Json = False,
 ) -> None:
     """Search for a good plan with the heuristic alone. It gives no bound."""
@@ -33,6 +34,7 @@ def search(
     options = Options(time_limit=time_limit, threads=threads, seed=seed)
     own = instance_with(instance, o.parse_settings(settings), candidates)
     o.require_output(output, instance, candidates)
+    o.require_plot(plot, output, instance, candidates)
     with live_progress() as listen:
         result = search_alone(own, options, iterations, listen)
-    finish(result, None, output, as_json)
+    finish(result, None, output, as_json, plot)

@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from elrp_dsl.cli import options as o
+from elrp_dsl.errors import InputError
 from elrp_dsl.solving.options import PROOF_GAP
 
 Gap = Annotated[float, typer.Option(metavar="G", help="Stop at this relative gap; 0.01 is 1%.")]
@@ -35,14 +36,21 @@ def solve(
     plugins: o.Plugins = None,
     memory_limit: o.MemoryLimit = None,
     output: o.PlanOutput = None,
+    plot: o.Plot = None,
     as_json: o.Json = False,
 ) -> None:
     """Solve a spec on data, and verify the plan. Ctrl-C returns the best plan so far."""
     from elrp_dsl.loading import load
+    from elrp_dsl.problem.instance import Instance
     from elrp_dsl.reading import read
 
     checked, given = load(spec, overlays or ()), read(data, candidates)
     o.require_output(output, data, candidates, *checked.files)
+    o.require_plot(plot, output, data, candidates, *checked.files)
+    if plot and not isinstance(given, Instance):
+        raise InputError(f"{data}: --plot needs an instance, and this is JSON data")
+    if plot and relax:
+        raise InputError("--plot draws a plan, and --relax gives none", "leave one of them out")
 
     from elrp_dsl import api
     from elrp_dsl.cli.progress import live_progress
@@ -65,4 +73,4 @@ def solve(
             memory_limit=o.gigabytes(memory_limit),
             on_progress=listen,
         )
-    finish(result, checked.title, output, as_json)
+    finish(result, checked.title, output, as_json, plot)

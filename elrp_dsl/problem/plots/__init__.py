@@ -1,0 +1,1 @@
+"""Pictures of plans. Only `files` can be imported without paying for matplotlib."""

@@ -60,6 +60,7 @@ def _render(spec: m.Spec) -> str:
             if name in writer.imported | {"Builder", "Model"}
         ],
         options=spec.options,
+        levels=len(spec.all(m.Objective)),
         sections=sections,
         targets={
             name: f"{identifier} = " if name in writer.used else ""

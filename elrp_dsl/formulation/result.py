@@ -29,6 +29,8 @@ class Result:
     start_accepted: bool | None = None
     facts: Mapping[str, Any] = field(default_factory=dict)
     """The formulation, the solver, sizes and the like, as in the JSON."""
+    objectives: Mapping[str, float] = field(default_factory=dict)
+    """Each objective's value, by priority. `objective` and `bound` are the last one's."""
 
     @property
     def gap(self) -> float | None:
@@ -39,6 +41,7 @@ class Result:
         found = {
             "status": self.status,
             "objective": self.objective,
+            "objectives": dict(self.objectives),
             "bound": self.bound,
             "gap": self.gap,
             "seconds": round(self.seconds, 3),

@@ -64,6 +64,11 @@ def whole_program(job: Job) -> Program:
     """For a file: with every lazy row that can be listed, and a note on those that cannot."""
     model = model_of(job)
     program = Program.of(model)
+    if program.later:
+        job.notes.append(
+            f"The file has the first objective, {program.objective}, alone. For the next, export "
+            f"with an overlay that drops {program.objective} and bounds it by a constraint."
+        )
     for family in model.spec.cuts:
         if not family.lazy:
             job.notes.append(f"The cuts {family.name} are left out; the optimum is the same.")
@@ -83,12 +88,18 @@ def _solve(job: Job, model: Model, program: Program, facts: dict[str, Any]) -> R
     elif job.start is not None:
         start, accepted = starting_point(job, program, legs, separation), False
     outcome = solve_program(program, options, job.watch, separation, start.point if start else None)
+    if outcome.unproven:
+        name, bound = outcome.unproven
+        known = "" if bound is None else f" (its bound is {bound:.6g})"
+        job.notes.append(f"{name} is not proven optimal{known}, so what follows it has no bound.")
     if start and outcome.status != "unbounded":
         accepted = _no_worse(program, outcome, start)
         verdict = "accepted" if accepted else "did not take up"
         job.notes.append(f"The solver {verdict} the start, of objective {start.objective:.6g}.")
         if not accepted:
-            outcome = judged(start.objective, outcome.bound, start.point, program.maximize)
+            outcome = judged(
+                start.objective, outcome.bound, start.point, program.goals[-1].maximize
+            )
     plan = None
     if legs and request and outcome.point is not None and not options.relax:
         if outcome.status == "feasible":
@@ -102,10 +113,7 @@ def _solve(job: Job, model: Model, program: Program, facts: dict[str, Any]) -> R
 
 
 def _no_worse(program: Program, a: Outcome, b: Outcome) -> bool:
-    if a.objective is None or b.objective is None:
-        return False
-    excess = (a.objective - b.objective) * (-1 if program.maximize else 1)
-    return excess <= 1e-6 * max(1.0, abs(b.objective))
+    return a.point is not None and b.point is not None and program.no_worse(a.point, b.point)
 
 
 def _recharged(
@@ -119,7 +127,7 @@ def _recharged(
     best = complete(program, fixing, job.options, Watch.lasting(_RECHARGING_SECONDS), separation)
     if not _no_worse(program, best, outcome):
         return outcome
-    return judged(best.objective, outcome.bound, best.point, program.maximize)
+    return judged(best.objective, outcome.bound, best.point, program.goals[-1].maximize)
 
 
 def _result(
@@ -134,7 +142,11 @@ def _result(
     notes = job.all_notes
     if job.watch.stop.is_set():
         notes.append("Stopped on request.")
-    if job.options.relax:
+    if job.options.relax and program.later:
+        notes.append(
+            f"This is the linear relaxation: no plan, and a bound on {program.objective} only."
+        )
+    elif job.options.relax:
         notes.append("This is the linear relaxation: it gives a bound, and no plan.")
     values = {} if outcome.point is None else program.values(outcome.point)
     if request and plan is not None:
@@ -160,6 +172,7 @@ def _result(
         verdict=verdict,
         instance=request.instance if request else None,
         values=values,
+        objectives=_objectives(program, outcome),
         notes=tuple(notes),
         start_accepted=start_accepted,
         facts={
@@ -170,6 +183,13 @@ def _result(
             **(_instance_facts(job) if request else {}),
         },
     )
+
+
+def _objectives(program: Program, outcome: Outcome) -> dict[str, float]:
+    if outcome.objective is None or not program.objective:
+        return {}
+    earlier = program.objectives(outcome.point) if program.later else {}
+    return earlier | {program.goals[-1].name: outcome.objective}
 
 
 def _instance_facts(job: Job) -> dict[str, Any]:

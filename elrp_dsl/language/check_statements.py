@@ -56,7 +56,7 @@ def check_entry(entry: Entry, name: str, scope: Scope) -> Checked:
         case s.Objective(sense=sense, value=value):
             term = check_values.linear(value, scope).term
             objective = m.Objective(sense=sense, value=term, **common)
-            return objective, replace(signature, role="the objective")
+            return objective, replace(signature, role="an objective")
         case s.Constraint():
             family = _constraint(statement, subset, common, scope)
             return family, replace(signature, role="a constraint")

@@ -12,6 +12,7 @@ from elrp_dsl.language.check_statements import check_entry
 from elrp_dsl.language.compose import compose
 from elrp_dsl.language.diagnostics import Diagnostic, SpecError, fault, suggest
 from elrp_dsl.language.includes import Reader, gather
+from elrp_dsl.language.objectives import objective_faults, with_levels
 from elrp_dsl.language.pricing import pricing_faults
 from elrp_dsl.language.scope import Scope, Signature
 from elrp_dsl.language.source import Source
@@ -25,7 +26,7 @@ def check(spec: Source, overlays: Sequence[Source], read: Reader) -> m.Spec:
     checker = _Checker(entries, diagnostics + faults)
     for entry in entries.values():
         checker.check_top(entry)
-    checker.require_one_objective()
+    checker.diagnostics += objective_faults(entries.values())
     if checker.diagnostics:
         order = {file.source: n for n, file in enumerate(files)}
         unique = dict.fromkeys(checker.diagnostics)
@@ -35,7 +36,7 @@ def check(spec: Source, overlays: Sequence[Source], read: Reader) -> m.Spec:
         name="_".join(PurePath(source.path).stem for source in roots),
         title=" ".join(titles) or None,
         files=tuple(source.path for source in roots),
-        statements=tuple(checker.statements),
+        statements=tuple(with_levels(checker.statements, entries.values())),
     )
     if faults := list(pricing_faults(checked)):
         raise SpecError(*faults)
@@ -102,11 +103,3 @@ class _Checker:
         if found is None:
             raise SpecError()
         return found
-
-    def require_one_objective(self) -> None:
-        goals = [e.statement for e in self.entries.values() if isinstance(e.statement, s.Objective)]
-        for goal in goals[1:]:
-            remedy = f"write `drop {goals[0].name.text}`, or replace it under that name"
-            related = ((goals[0].name.span, "the first"),)
-            message = "a spec has one objective, and this is a second"
-            self.diagnostics.append(Diagnostic("E214", message, goal.name.span, remedy, related))

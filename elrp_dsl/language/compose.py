@@ -96,7 +96,12 @@ def _edit(entries: dict[str, Entry], edit: s.Statement) -> None:
             entry = _existing(entries, name, "give a symbol to")
             entries[entry.name] = replace(entry, statement=replace(entry.statement, symbol=text))
         case s.Definition(replaces=True):
-            entries[edit.name.text] = _replacement(_existing(entries, edit.name, "replace"), edit)
+            old = _existing(entries, edit.name, "replace")
+            new = _replacement(old, edit)
+            if getattr(new.statement, "place", None) != getattr(old.statement, "place", None):
+                # An objective that is given another priority takes it among those so far.
+                del entries[old.name]
+            entries[old.name] = new
         case s.Definition(name=name):
             if "." in name.text:
                 message = f"a new name cannot hold a dot, as {name.text} does"
@@ -141,4 +146,6 @@ def _replacement(old: Entry, new: s.Definition) -> Entry:
         new = replace(
             new, description=new.description or was.description, symbol=new.symbol or was.symbol
         )
+    if isinstance(was, s.Objective) and isinstance(new, s.Objective):
+        new = replace(new, place=new.place or was.place)
     return Entry(old.name, new, previous=old)

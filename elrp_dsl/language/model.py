@@ -62,6 +62,8 @@ class Objective(Statement):
     sense: str
     """`minimize` or `maximize`."""
     value: Term
+    level: int = 0
+    """How many objectives take priority over it. A spec lists them in this order."""
 
 
 @dataclass(frozen=True, kw_only=True)

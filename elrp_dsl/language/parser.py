@@ -18,7 +18,8 @@ from elrp_dsl.language.tree_builder import build
 
 MAX_DEPTH = 150
 _DECLARED = re.compile(
-    r"(replace\s+)?(?:(?:set|param|var|let|m..imize|cuts|lazy|assert|block|plan|option)\s+"
+    r"(replace\s+)?(?:(?:first|then)\s+(?=m..imi[sz]e\s))?"
+    r"(?:(?:set|param|var|let|m..imize|cuts|lazy|assert|block|plan|option)\s+"
     r"|\w+\s+(?=\w))?([\w.]+)"
 )
 

@@ -154,6 +154,8 @@ class Let(Definition):
 class Objective(Definition):
     sense: str
     value: Expr
+    place: str | None = None
+    """`first` or `then`: ahead of, or after, the objectives so far."""
 
 
 @dataclass(frozen=True, kw_only=True)

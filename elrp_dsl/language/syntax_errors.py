@@ -14,6 +14,8 @@ FORMS = {
     "let": "let name[i in Set] = expression",
     "minimize": "minimize name: expression",
     "maximize": "maximize name: expression",
+    "first": "first minimize name: expression",
+    "then": "then minimize name: expression",
     "cuts": "cuts name[W subset of Set]: left <= right separate min_cut",
     "lazy": "lazy name[W subset of Set]: left <= right separate min_cut",
     "assert": 'assert name[i in Set]: condition "what is wrong if it fails"',

@@ -104,8 +104,8 @@ def _statement(rule: str, span: Span, children: list[Any]) -> s.Statement:
             return s.Var(span, name=name, binders=binders, traits=traits, **notes)
         case "let", [name, binders, value, notes]:
             return s.Let(span, name=name, binders=binders, value=value, **notes)
-        case "objective", [sense, name, tags, value, text]:
-            notes = _notes(span.source, tags, text)
+        case "objective", [place, sense, name, tags, value, text]:
+            notes = _notes(span.source, tags, text) | {"place": place and str(place)}
             return s.Objective(span, name=name, sense=str(sense), value=value, **notes)
         case "constraint", [name, binders, tags, relation, text]:
             notes = _notes(span.source, tags, text)

@@ -18,7 +18,7 @@ from elrp_dsl.runtime.memory import (
     available_memory,
     require_room,
 )
-from elrp_dsl.runtime.model import CONSTANT, ColumnBlock, Definitions, Model
+from elrp_dsl.runtime.model import CONSTANT, ColumnBlock, Definitions, Goal, Model
 from elrp_dsl.runtime.rows import Statement
 from elrp_dsl.runtime.sets import Set
 from elrp_dsl.runtime.tables import Expression, Parameter, Variable, subscript
@@ -35,7 +35,7 @@ class Builder:
         self.spec = Definitions()
         self.width = 0
         self._nonzeros = 0
-        self._objective: tuple[Array, float, str] | None = None
+        self._objectives: list[tuple[Goal, float]] = []
 
     def statement(self, name: str, place: str) -> Frame:
         return Frame(Statement(name, place, self.memory_limit))
@@ -141,7 +141,8 @@ class Builder:
         objective = self.add_expression(r, value)
         remedy = "give finite values to its constant terms"
         r.require(np.abs(objective.constant) < 1e15, "the objective is infinite", remedy)
-        self._objective = objective.matrix.toarray()[0], float(objective.constant[0]), sense
+        goal = Goal(objective.name, objective.matrix.toarray()[0], sense == "max")
+        self._objectives.append((goal, float(objective.constant[0])))
 
     def add_constraints(self, r: Frame, relation: Relation) -> None:
         matrix, sense, right = rows_of(r, relation, self.width)
@@ -177,10 +178,13 @@ class Builder:
 
     def finish(self) -> Model:
         spec = self.spec
-        spec.costs, offset, spec.sense = self._objective or (np.zeros(self.width), 0.0, "min")
-        if offset or not self.width or spec.contradictions:
+        spec.goals = [goal for goal, _ in self._objectives]
+        if any(offset for _, offset in self._objectives) or not self.width or spec.contradictions:
             spec.columns[CONSTANT] = ColumnBlock(Set((), 1), "continuous", np.ones(1), np.ones(1))
-            spec.costs = np.append(spec.costs, offset)
+            spec.goals = [g._replace(costs=np.append(g.costs, c)) for g, c in self._objectives]
+        spec.costs = np.zeros(self.width + (CONSTANT in spec.columns))
+        if spec.goals:
+            spec.costs, spec.sense = spec.goals[0].costs, "max" if spec.goals[0].maximize else "min"
         return Model.of(spec)
 
     def _datum(self, r: Frame, datum: str, form: str) -> Any:

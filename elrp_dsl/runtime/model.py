@@ -26,6 +26,17 @@ class ColumnBlock(NamedTuple):
     upper: Array
 
 
+class Goal(NamedTuple):
+    """An objective. Its constant is the cost of the variable that is fixed at 1."""
+
+    name: str
+    costs: Array
+    maximize: bool
+
+    def value(self, point: Array) -> float:
+        return float(self.costs @ point)
+
+
 @dataclass
 class Definitions:
     """What the spec defines, by its names and as it was built; linopy's model shares the arrays."""
@@ -37,6 +48,8 @@ class Definitions:
     """Each constraint family's keys and rows."""
     costs: Array = field(default_factory=lambda: np.zeros(0))
     sense: str = "min"
+    goals: list[Goal] = field(default_factory=list)
+    """The objectives, by priority. `costs` and `sense` are those of the first."""
     cuts: list[CutFamily] = field(default_factory=list)
     contradictions: list[str] = field(default_factory=list)
     """Rows that no values can meet. Any one makes the model infeasible."""
@@ -46,6 +59,7 @@ class Model(linopy.Model):
     """A `linopy.Model` that also keeps the spec's sets, parameters and cut families in `spec`."""
 
     spec: Definitions
+    _level = 0
 
     @staticmethod
     def of(spec: Definitions) -> "Model":
@@ -57,6 +71,19 @@ class Model(linopy.Model):
         for name, (keys, rows) in spec.rows.items():
             model._add_flat_constraints(name, keys, rows)
         return model
+
+    def next_objective(self) -> bool:
+        """After a solve, holds the objective at its value and turns to the spec's next, if any."""
+        if self._level + 1 >= len(self.spec.goals):
+            return False
+        if (value := self.objective.value) is None or not np.isfinite(value):
+            raise ValueError("solve the model before turning to its next objective")
+        done, goal = self.spec.goals[self._level : self._level + 2]
+        sense = ">=" if done.maximize else "<="
+        self.add_constraints(self.objective.expression, sense, value, name=done.name)
+        self._set_flat_objective(goal.costs, "max" if goal.maximize else "min")
+        self._level += 1
+        return True
 
     def _add_flat_variables(
         self, name: str, keys: Set, kind: str, lower: Array, upper: Array
@@ -86,7 +113,7 @@ class Model(linopy.Model):
         # linopy takes an objective without terms as none at all.
         columns = np.flatnonzero(costs) if costs.any() else np.zeros(1, dtype=int)
         terms = xr.Dataset({"coeffs": ("_term", costs[columns]), "vars": ("_term", columns)})
-        self.add_objective(linopy.LinearExpression(terms, self), sense=sense)
+        self.add_objective(linopy.LinearExpression(terms, self), overwrite=True, sense=sense)
 
 
 def _keep_empty_rows(matrix: csr_array, width: int) -> csr_array:

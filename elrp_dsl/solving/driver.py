@@ -7,6 +7,7 @@ import numpy as np
 from elrp_dsl.errors import InputError
 from elrp_dsl.runtime.labels import Array
 from elrp_dsl.solving.backend import backend_for
+from elrp_dsl.solving.levels import solve_levels
 from elrp_dsl.solving.options import Options, Outcome, judged
 from elrp_dsl.solving.program import Program, Rows
 from elrp_dsl.solving.separation import Separation
@@ -24,6 +25,15 @@ def solve_program(
     separation: Separation | None = None,
     start: Array | None = None,
 ) -> Outcome:
+    """With several objectives, the outcome's objective and bound are the last one's."""
+    if program.later:
+
+        def solve(level: Program, own: Watch, best: Array | None) -> Outcome:
+            return solve_program(level, options, own, separation, best)
+
+        outcome = solve_levels(program, solve, watch, start)
+        # Held at a fractional optimum, the first objective may cut off the whole points.
+        return replace(outcome, bound=None) if options.relax and program.integer.any() else outcome
     if separation is not None and not separation.families:
         separation = None
     outcome = _solve(program, options, watch, separation, start)
@@ -42,7 +52,7 @@ def solve_program(
                     message, "bound the variables, so that there is a point to cut off"
                 )
     # Solvers cannot always tell unbounded from infeasible. Without costs there is no doubt.
-    any_point = _solve(replace(program, costs=np.zeros(program.width)), options, watch, separation)
+    any_point = _solve(program.without_costs(), options, watch, separation)
     if any_point.point is not None:
         return outcome
     return Outcome("no_solution" if any_point.status == "no_solution" else "infeasible")

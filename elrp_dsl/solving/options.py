@@ -45,6 +45,8 @@ class Outcome:
     bound: float | None = None
     point: Any = None
     """A value for each column."""
+    unproven: tuple[str, float | None] | None = None
+    """The first objective before the last that was not proven, with its bound."""
 
 
 def relative_gap(objective: float | None, bound: float | None) -> float | None:

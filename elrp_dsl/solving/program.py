@@ -10,7 +10,7 @@ from scipy.sparse import csr_array, vstack
 
 from elrp_dsl.runtime.cuts import RowBlock
 from elrp_dsl.runtime.labels import Array, Label
-from elrp_dsl.runtime.model import CONSTANT, Model
+from elrp_dsl.runtime.model import CONSTANT, Goal, Model
 from elrp_dsl.runtime.sets import Set
 from elrp_dsl.runtime.tables import subscript
 
@@ -74,6 +74,10 @@ class Program:
     variables: Mapping[str, Family]
     constraints: Mapping[str, Family]
     """Rows that are added later follow these, and have no family."""
+    objective: str = ""
+    """The name of the objective that `costs` and `maximize` belong to."""
+    later: tuple[Goal, ...] = ()
+    """The objectives that break its ties, by priority."""
 
     @staticmethod
     def of(model: Model) -> "Program":
@@ -90,6 +94,8 @@ class Program:
             maximize=spec.sense == "max",
             variables=_families({n: b.keys for n, b in spec.columns.items() if n != CONSTANT}),
             constraints=_families({name: keys for name, (keys, _) in spec.rows.items()}),
+            objective=spec.goals[0].name if spec.goals else "",
+            later=tuple(spec.goals[1:]),
         )
 
     @property
@@ -99,6 +105,30 @@ class Program:
     @property
     def size(self) -> dict[str, int]:
         return {"columns": self.width, "rows": self.rows.size, "nonzeros": self.rows.matrix.nnz}
+
+    @property
+    def goals(self) -> tuple[Goal, ...]:
+        return Goal(self.objective, self.costs, self.maximize), *self.later
+
+    def aiming_at(self, goal: Goal) -> "Program":
+        """With this objective alone."""
+        return replace(
+            self, objective=goal.name, costs=goal.costs, maximize=goal.maximize, later=()
+        )
+
+    def without_costs(self) -> "Program":
+        return self.aiming_at(Goal("", np.zeros(self.width), False))
+
+    def no_worse(self, point: Array, other: Array) -> bool:
+        """By the first objective in which the two differ."""
+        for goal in self.goals:
+            excess = (goal.value(point) - goal.value(other)) * (-1 if goal.maximize else 1)
+            if abs(excess) > 1e-6 * max(1.0, abs(goal.value(other))):
+                return excess < 0
+        return True
+
+    def objectives(self, point: Array) -> dict[str, float]:
+        return {goal.name: goal.value(point) for goal in self.goals if goal.name}
 
     def relaxed(self) -> "Program":
         return replace(self, integer=np.zeros(self.width, dtype=bool))

@@ -75,6 +75,7 @@ FAULTS = [
     (PRICED + "z: sum(driving[r] * pick[r] for (r, i) in Serves) <= 9", "E402", None, "two attr"),
     (PRICED + "z: sum(pick[*]) <= card(Routes)", "E402", None, "have been generated"),
     (PRICED + "z: sum(pick[r] + 1 for r in Routes) <= 9", "E402", None, "lacks the factor"),
+    (PRICED + "first minimize fleet: sum(pick[*])", "E403", None, "bound fleet by a constraint"),
 ]
 
 

@@ -71,7 +71,7 @@ def definition(node):
         case s.Let() | s.Option():
             return f"{type(node).__name__.lower()} {head} = {bare(node.value)}"
         case s.Objective():
-            return f"{node.sense} {head}: {bare(node.value)}"
+            return f"{node.place or ''} {node.sense} {head}: {bare(node.value)}".lstrip()
         case s.Constraint():
             role = "" if node.role == "constraint" else f"{node.role} "
             return f"{role}{head}: {bare(node.relation)}{after(' separate ', node.separator)}"

@@ -97,7 +97,7 @@ def _classes(a: dict[str, Profile], b: dict[str, Profile]) -> list[tuple[list[st
 def _similar(
     a: Side, b: Side, olds: dict[str, Profile], news: dict[str, Profile]
 ) -> Iterator[tuple[float, Pair]]:
-    """Pairs that are used alike in most places. A spec has one objective, so those pair too."""
+    """Pairs that are used alike in most places. Nothing uses an objective, so those pair anyway."""
     for old, (_, before) in olds.items():
         for new, (_, after) in news.items():
             if a.category(old) != b.category(new):

@@ -131,8 +131,8 @@ def _parts(statement: m.Statement) -> tuple[dict, tuple[t.Term, ...]]:
             return {"type": statement.kind} | _bounds(statement), ()
         case m.Let(value=value):
             return {}, (value,)
-        case m.Objective(sense=sense, value=value):
-            return {"sense": sense}, (value,)
+        case m.Objective(sense=sense, value=value, level=level):
+            return {"sense": sense, "priority": str(level + 1)}, (value,)
         case m.Constraint(role=role, subset=subset, separator=separator):
             ground = subset[1] if subset else None
             traits = {"role": role, "subsets of": ground, "separator": separator}

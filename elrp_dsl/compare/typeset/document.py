@@ -24,7 +24,7 @@ class Table:
 @dataclass(frozen=True)
 class Display:
     rows: list[tuple[str, Equation]]
-    """Each equation, after `min`, `max`, `s.t.` or nothing."""
+    """Each equation, after `min`, `max`, `then`, `s.t.` or nothing."""
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,9 @@ FRAGMENT_WIDTH = 34.0
 """In em: fits the `article` class at 10 pt."""
 
 _PACKAGES = "mathtools, amssymb, booktabs, longtable, graphicx"
-_LEADS = {"min": r"\min\quad ", "max": r"\max\quad ", "s.t.": r"\text{s.t.}\quad ", "": ""}
+_LEADS = {"min": r"\min\quad ", "max": r"\max\quad ", "": ""} | {
+    word: rf"\text{{{word}}}\quad " for word in ("then", "s.t.")
+}
 _LEAD_WIDTH = 3.1
 _GAP = 1.0
 _COLUMN_GAP = 1.4

@@ -71,9 +71,10 @@ def number_equations(equations: Sequence[Equation]) -> dict[str, list[Equation]]
         found = [e for e in found if getattr(e.statement, "role", role) == role]
         return sorted(found, key=lambda e: rank(e.statement.tags))
 
+    goals = [e for e in equations if isinstance(e.statement, m.Objective)]
     sections = {
         _DEFINITIONS: [e for e in equations if _is_defined(e.statement)],
-        _MODEL: [*having(m.Objective), *having(m.Constraint), *_shared(having(m.Variable))],
+        _MODEL: [*goals, *having(m.Constraint), *_shared(having(m.Variable))],
         **{title: having(m.Constraint, role) for role, (title, _) in _FAMILIES.items()},
         _ASSUMPTIONS: having(m.Assertion),
     }
@@ -109,21 +110,19 @@ def _domain(variable: Equation) -> object:
 def _section(title: str, equations: list[Equation]) -> list[Block]:
     if title == _ASSUMPTIONS:
         return [block for e in equations for block in _assumption(e)]
-    rows = [("", e) for e in equations]
-    if isinstance(goal := equations[0].statement, m.Objective):
-        rows[0] = (
-            goal.sense[:3],
-            replace(equations[0], subject=x.row(), predicate=_goal(equations[0])),
-        )
-        rows[1:2] = [("s.t.", e) for e in equations[1:2]]
+    goals = [("then", e) for e in equations if isinstance(e.statement, m.Objective)]
+    goals[:1] = [_goal(e) for _, e in goals[:1]]
+    rest = enumerate(equations[len(goals) :])
+    rows = [*goals, *(("s.t." if goals and not n else "", e) for n, e in rest)]
     preface = [Note(text) for heading, text in _FAMILIES.values() if heading == title]
     notes = [Note(text, e) for e in equations if (text := _explanation(e.statement))]
     return [*preface, Display(rows), *notes]
 
 
-def _goal(objective: Equation) -> x.Maths:
-    assert isinstance(objective.predicate, x.Row)
-    return objective.predicate.items[-1]
+def _goal(objective: Equation) -> tuple[str, Equation]:
+    assert isinstance(objective.subject, x.Text) and isinstance(objective.predicate, x.Row)
+    bare = replace(objective, subject=x.row(), predicate=objective.predicate.items[-1])
+    return objective.subject.text, bare
 
 
 def _assumption(assertion: Equation) -> list[Block]:

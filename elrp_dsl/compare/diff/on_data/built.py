@@ -77,7 +77,7 @@ def build(
 
 def relax(built: Built) -> tuple[Solved, Array | None]:
     """The relaxation with its cut families, as `solve --relax` has it, and its solution."""
-    job, program, watch = built.job, built.program, built.watch()
+    job, program, watch = built.job, replace(built.program, later=()), built.watch()
     if job.priced_set:
         return solved(built.solve(job.options.time_limit, relax=True)), None
     outcome = Outcome("infeasible")
@@ -109,6 +109,11 @@ def measure(built: Built, relaxation: Solved, optimum: Result | None) -> Measure
     notes = [*built.job.all_notes, *(f"{cause}." for cause in built.model.spec.contradictions)]
     if cuts := [family.name for family in built.model.spec.cuts]:
         notes.append(f"The sizes leave out {', '.join(cuts)}; the LP bound includes those rows.")
+    if program.later:
+        notes.append(
+            f"The LP values are of the first objective, {program.objective}, and the others of "
+            f"the last, {program.later[-1].name}."
+        )
     if built.job.priced_set:
         notes.append("Its build time includes the generation of those members.")
     return Measures(

@@ -2,8 +2,6 @@
 
 from dataclasses import replace
 
-import numpy as np
-
 from elrp_dsl.compare.diff.findings import PlanTrial, Rejection
 from elrp_dsl.compare.diff.on_data.built import Built, solved
 from elrp_dsl.compare.diff.on_data.rejection import NamedRows
@@ -80,7 +78,7 @@ def _add_broken_lazy_rows(named: NamedRows, fixing: Rows, watch: Watch) -> bool:
     families = [family for family in model.spec.cuts if family.lazy and family.separator]
     if not families:
         return False
-    free = replace(program, costs=np.zeros(program.width)).with_rows(fixing)
+    free = program.without_costs().with_rows(fixing)
     point = solve_program(free, named.built.job.options, watch).point
     if point is not None:
         for family in families:

@@ -92,7 +92,7 @@ def _relaxation(target: Built, program: Program) -> Outcome:
     cuts = [family for family in target.model.spec.cuts if family.separator]
     options = replace(target.job.options, relax=True)
     separation = Separation(target.model, cuts, program.width)
-    return solve_program(program, options, target.watch(), separation)
+    return solve_program(replace(program, later=()), options, target.watch(), separation)
 
 
 def _joint_conflicts(

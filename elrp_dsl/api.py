@@ -14,7 +14,7 @@ from elrp_dsl.loading import as_spec
 from elrp_dsl.problem.instance import Instance
 from elrp_dsl.problem.plan import Plan
 from elrp_dsl.problem.plan_files import read_plan
-from elrp_dsl.reading import read
+from elrp_dsl.reading import Extra, read, with_data
 from elrp_dsl.runtime.model import Model
 from elrp_dsl.solving.options import PROOF_GAP, Options
 from elrp_dsl.solving.watch import Progress, Watch
@@ -23,10 +23,15 @@ Data = Instance | Mapping[str, Any] | StrPath
 
 
 def model_data(
-    spec: Spec | StrPath, data: Data, *, settings: Mapping[str, Any] | None = None
+    spec: Spec | StrPath,
+    data: Data,
+    *,
+    settings: Mapping[str, Any] | None = None,
+    extra: Sequence[Extra] = (),
 ) -> Mapping[str, Any]:
     """What a generated module's `build` takes, for the spec that it was compiled from."""
-    return Job.of(as_spec(spec), _data(data), settings or {}).data
+    checked = as_spec(spec)
+    return Job.of(checked, _data(data, extra, checked), settings or {}).data
 
 
 def build(
@@ -35,10 +40,12 @@ def build(
     *,
     overlays: Sequence[StrPath] = (),
     settings: Mapping[str, Any] | None = None,
+    extra: Sequence[Extra] = (),
     memory_limit: float | None = None,
 ) -> Model:
     """The `linopy.Model`, without the rows of cut families."""
-    return model_of(Job.of(as_spec(spec, overlays), _data(data), settings or {}, memory_limit))
+    checked = as_spec(spec, overlays)
+    return model_of(Job.of(checked, _data(data, extra, checked), settings or {}, memory_limit))
 
 
 def solve(
@@ -47,6 +54,7 @@ def solve(
     *,
     overlays: Sequence[StrPath] = (),
     settings: Mapping[str, Any] | None = None,
+    extra: Sequence[Extra] = (),
     solver: str = "highs",
     time_limit: float | None = None,
     gap: float = PROOF_GAP,
@@ -61,7 +69,8 @@ def solve(
     """Builds, solves and verifies. The time limit covers the build; Ctrl-C ends the search."""
     options = Options(solver, time_limit, gap, threads, seed, relax, solver_options or {})
     watch = Watch.lasting(time_limit, on_progress)
-    checked, given = as_spec(spec, overlays), _data(data)
+    checked = as_spec(spec, overlays)
+    given = _data(data, extra, checked)
     settings = dict(settings or {})
     first: Any = start
     if start is not None and not isinstance(start, Plan) and start != "heuristic":
@@ -77,5 +86,6 @@ def solve(
     return run(job_for())
 
 
-def _data(data: Data) -> Instance | Mapping[str, Any]:
-    return data if isinstance(data, Instance | Mapping) else read(data)
+def _data(data: Data, extra: Sequence[Extra], spec: Spec) -> Instance | Mapping[str, Any]:
+    given = data if isinstance(data, Instance | Mapping) else read(data)
+    return with_data(given, extra, spec)

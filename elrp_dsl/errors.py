@@ -15,3 +15,7 @@ class InputError(Exception):
 
 class TooLargeError(InputError):
     """A model that would not fit in memory, or in a solver's licence."""
+
+
+class InputWarning(UserWarning):
+    """A file was read under an assumption that the user should know of."""

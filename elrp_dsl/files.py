@@ -1,18 +1,16 @@
 """Reading and writing the user's files. Every fault becomes an `InputError`."""
 
 import codecs
-import json
-import math
 import os
 import re
 import shutil
 import tempfile
+import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
-from elrp_dsl.errors import InputError
+from elrp_dsl.errors import InputError, InputWarning
 
 StrPath = str | os.PathLike[str]
 
@@ -28,7 +26,6 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _XML_ENCODING = re.compile(rb"""\s*<\?xml[^>]*?encoding\s*=\s*["']([\w.-]+)["']""")
-_JSON_TOKEN = re.compile(r'("(?:[^"\\\n]|\\.)*+"?)(\s*:)?|[][{}]|[-+.\w]+')
 
 
 def read_bytes(path: StrPath, limit: int = MAX_BYTES) -> bytes:
@@ -51,10 +48,12 @@ def read_text(path: StrPath, limit: int = MAX_BYTES) -> str:
     return decode(read_bytes(path, limit), str(path))
 
 
-def decode(data: bytes, source: str) -> str:
-    """Decode by what the bytes mark or declare, else as UTF-8. Code pages are never guessed."""
+def decode(data: bytes, source: str, code_page: str | None = None) -> str:
+    """By what the bytes mark or declare; else as UTF-8, or failing that in a Windows code page."""
     encoding = _encoding(data)
     try:
+        if encoding == "utf-8" and _is_in_code_page(data):
+            encoding = code_page or _assumed_code_page(data, source)
         text = data.decode(encoding)
     except UnicodeDecodeError as error:
         line = data[: error.start].decode(encoding, "replace").count("\n") + 1
@@ -69,6 +68,23 @@ def decode(data: bytes, source: str) -> str:
     if "\0" in text:
         raise InputError(f"{source}: this is a binary file, not text")
     return text.lstrip("\ufeff").replace("\r\n", "\n").replace("\r", "\n")
+
+
+def _is_in_code_page(data: bytes) -> bool:
+    """A file that is mostly UTF-8 is a damaged one."""
+    if data.isascii() or data.startswith(codecs.BOM_UTF8) or b"\0" in data:
+        return False
+    text = data.decode("utf-8", "surrogateescape")
+    stray = len(text) - len(text.encode("utf-8", "ignore").decode())
+    return 2 * stray > len(text) - len(text.encode("ascii", "ignore"))
+
+
+def _assumed_code_page(data: bytes, source: str) -> str:
+    words = re.findall(r"\w*[^\x00-\x7f]\w*", data[:100_000].decode("cp1252", "replace"))
+    example = f", which gives {words[0][:30]!r}" if words else ""
+    message = f"{source} is not UTF-8, and is read as Windows-1252{example}"
+    warnings.warn(InputWarning(f"{message}; if that is wrong, save it as UTF-8"), stacklevel=1)
+    return "cp1252"
 
 
 def _encoding(data: bytes) -> str:
@@ -87,71 +103,6 @@ def _encoding(data: bytes) -> str:
         if not name.startswith(("utf", "unicode", "raw")):
             return name
     return "utf-8"
-
-
-def read_json(path: StrPath) -> Any:
-    return parse_json(read_text(path), str(path))
-
-
-def parse_json(text: str, source: str) -> Any:
-    """Strict JSON: finite numbers, no key twice in an object, and bounded nesting."""
-    if not text.strip():
-        raise InputError(f"{source}: the file is empty")
-    try:
-        _check_tokens(text)
-        return json.loads(text)
-    except json.JSONDecodeError as error:
-        place = f"{source}:{error.lineno}:{error.colno}"
-        raise InputError(f"{place}: invalid JSON: {_cause(error)}") from None
-
-
-def _cause(error: json.JSONDecodeError) -> str:
-    before, after = error.doc[: error.pos].rstrip(), error.doc[error.pos :]
-    if error.msg.startswith(("Expecting", "Extra")):
-        if after.startswith(("//", "/*", "#")):
-            return "comments are not allowed"
-        if after.startswith("```"):
-            return "remove the Markdown fence around it"
-        if after.startswith(("]", "}")) and before.endswith(","):
-            return "a comma comes before the closing bracket"
-    cause = error.msg.removesuffix(" at").removesuffix(" starting")
-    return cause[0].lower() + cause[1:]
-
-
-def _check_tokens(text: str) -> None:
-    """Find, with their places, the faults that `json.loads` lets through."""
-    keys: list[set[str]] = []
-    for match in _JSON_TOKEN.finditer(text):
-        token, fault = match[0], None
-        if token in "[{":
-            keys.append(set())
-            if len(keys) > MAX_NESTING:
-                fault = f"nested deeper than the limit of {MAX_NESTING} levels"
-        elif token in "]}":
-            del keys[-1:]
-        elif match[2] and keys:
-            key = _unquoted(match[1])
-            if key in keys[-1]:
-                fault = f"the key {match[1]} appears twice"
-            keys[-1].add(key)
-        elif not match[1] and not _is_finite(token):
-            fault = f"the value {token[:20]} is not a finite number"
-        if fault:
-            raise json.JSONDecodeError(fault, text, match.start())
-
-
-def _unquoted(string: str) -> str:
-    try:
-        return str(json.loads(string))
-    except ValueError:
-        return string
-
-
-def _is_finite(token: str) -> bool:
-    try:
-        return math.isfinite(float(token))
-    except ValueError:
-        return True
 
 
 def write_atomic(path: StrPath, content: str | bytes) -> None:

@@ -6,7 +6,7 @@ import pytest
 
 from tests.specs import ROOT
 
-BASE = {"errors", "files"}
+BASE = {"errors", "files", "json_files", "toml_files", "csv_text"}
 MAY_IMPORT = {
     "language": set(),
     "codegen": BASE | {"language"},

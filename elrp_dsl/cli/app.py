@@ -2,20 +2,24 @@
 
 import io
 import sys
-from importlib import import_module
-from importlib.util import find_spec
+import warnings
 from typing import Annotated
 
 import typer
 
 from elrp_dsl.cli import (
+    bench,
     check,
     compile,
     diff,
+    explain,
     export,
+    fmt,
     instance,
+    lsp,
     render,
     replay,
+    report,
     search,
     solve,
     verify,
@@ -38,16 +42,18 @@ for command in (
     solve.solve,
     search.search,
     verify.verify,
+    explain.explain,
     export.export,
     replay.replay,
     diff.diff,
     render.render,
+    bench.bench,
+    report.report,
+    fmt.fmt,
+    lsp.lsp,
 ):
     app.command()(command)
 app.add_typer(instance.app, name="instance")
-for name in ("bench", "report", "explain", "fmt", "lsp"):
-    if find_spec(f"elrp_dsl.cli.{name}"):
-        app.command()(getattr(import_module(f"elrp_dsl.cli.{name}"), name))
 
 
 def _show_version(wanted: bool) -> None:
@@ -73,7 +79,9 @@ def main(arguments: list[str] | None = None) -> None:
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
     try:
-        app(arguments, prog_name="elrpc")
+        with warnings.catch_warnings():
+            warnings.showwarning = lambda message, *_: print(f"note: {message}", file=sys.stderr)
+            app(arguments, prog_name="elrpc")
     except MemoryError:
         _refuse(InputError("out of memory", "use a smaller formulation or instance"), arguments)
     except (SpecError, InputError) as error:

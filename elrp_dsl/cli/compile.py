@@ -7,7 +7,7 @@ from typing import Annotated
 import typer
 
 from elrp_dsl.cli.options import Json, Overlays, SpecArguments, require_output
-from elrp_dsl.cli.output import print_json
+from elrp_dsl.cli.output import print_json, show_warnings
 from elrp_dsl.errors import InputError
 from elrp_dsl.language.diagnostics import Diagnostic, SpecError
 
@@ -22,6 +22,7 @@ def compile(
 ) -> None:
     """Compile specs to Python modules that build linopy models."""
     from elrp_dsl import compiling, loading
+    from elrp_dsl.language.slips import warnings
 
     checked, faults = [], list[Diagnostic]()
     for name in dict.fromkeys(specs):
@@ -40,6 +41,7 @@ def compile(
             raise InputError(f"{target}: several specs would be written to this file", remedy)
         require_output(target, *spec.files)
     for target, spec in zip(targets, checked, strict=True):
+        show_warnings(warnings(spec))
         compiling.compile(spec, target)
         if not as_json:
             print(f"{spec.files[0]} → {target}")

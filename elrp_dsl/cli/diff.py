@@ -46,6 +46,7 @@ def diff(
     overlays_b: OverlaysB = None,
     on: On = None,
     candidates: o.Candidates = None,
+    extra: o.Extra = None,
     settings: o.Settings = None,
     optima: Optima = False,
     no_plans: NoPlans = False,
@@ -65,7 +66,7 @@ def diff(
     if b is None and not (overlays_a or overlays_b):
         raise InputError(f"there is nothing to compare {a} with", "give B, or --with OVERLAY")
     needs_data = {"--candidates": candidates, "--set": settings, "--optima": optima}
-    needs_data |= {"--time-limit": time_limit is not None}
+    needs_data |= {"--time-limit": time_limit is not None, "--data": extra}
     if on is None and (flag := next((f for f, given in needs_data.items() if given), None)):
         raise InputError(f"{flag} needs data", "add --on DATA")
     if output and output.suffix.lower() not in _SUFFIXES:
@@ -76,10 +77,11 @@ def diff(
     report = Report(first, second, compare(first.spec, second.spec))
 
     if on is not None:
-        from elrp_dsl.reading import read
+        from elrp_dsl.reading import read, with_data
         from elrp_dsl.solving.options import Options
 
-        data, given = read(on, candidates), o.parse_settings(settings)
+        data = with_data(read(on, candidates), extra or (), first.spec, second.spec)
+        given = o.parse_settings(settings)
         options = Options(solver.value, time_limit, threads=threads, seed=seed)
 
         from elrp_dsl.compare.diff.on_data import compare_on

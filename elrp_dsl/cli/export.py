@@ -19,16 +19,18 @@ def export(
     overlays: o.Overlays = None,
     settings: o.Settings = None,
     candidates: o.Candidates = None,
+    extra: o.Extra = None,
     plugins: o.Plugins = None,
     memory_limit: o.MemoryLimit = None,
     as_json: o.Json = False,
 ) -> None:
     """Write the model as an MPS or LP file, with the spec's names."""
     from elrp_dsl.loading import load
-    from elrp_dsl.reading import read
+    from elrp_dsl.reading import read, with_data
 
     checked, given = load(spec, overlays or ()), read(data, candidates)
-    o.require_output(output, data, candidates, *checked.files)
+    given = with_data(given, extra or (), checked)
+    o.require_output(output, data, candidates, *checked.files, *(extra or ()))
 
     from elrp_dsl.formulation.job import Job
     from elrp_dsl.formulation.run import whole_program

@@ -10,13 +10,20 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from elrp_dsl.cli.options import Candidates, InstanceArgument, Json, Settings, parse_settings
+from elrp_dsl.cli.options import (
+    Candidates,
+    InstanceArgument,
+    Json,
+    Settings,
+    parse_settings,
+    require_output,
+)
 from elrp_dsl.errors import InputError
 
 if TYPE_CHECKING:
     from elrp_dsl.problem.instance import Instance
 
-app = typer.Typer(help="Show, extend or generate an instance.", no_args_is_help=True)
+app = typer.Typer(help="Show, convert, extend or generate an instance.", no_args_is_help=True)
 
 Output = Annotated[
     Path | None,
@@ -50,7 +57,26 @@ def show(
     if candidates is not None:
         instance = add_candidates(instance, candidates)
     instance = _settled(instance, settings)
-    print(json.dumps(instance_to_json(instance)) if as_json else _description(instance))
+    print(
+        json.dumps(instance_to_json(instance), default=str) if as_json else _description(instance)
+    )
+
+
+@app.command()
+def convert(
+    file: InstanceArgument,
+    target: Annotated[Path | None, typer.Argument(metavar="[FILE]", help="The same as -o.")] = None,
+    candidates: Candidates = None,
+    settings: Settings = None,
+    output: Output = None,
+) -> None:
+    """Write an instance as .xml, or as .toml with its tables in .csv or .xlsx."""
+    from elrp_dsl.problem.candidates import add_candidates
+
+    if target and output:
+        raise InputError("there are two files to write", "give one, with or without -o")
+    instance = add_candidates(_read(file), candidates) if candidates else _read(file)
+    _write(_settled(instance, settings), target or output, file)
 
 
 @app.command()
@@ -75,7 +101,7 @@ def extend(
         instance = add_candidates(_read(file), candidates)
     else:
         raise InputError("--candidates names the sites, so --seed and --count do not apply")
-    _write(_settled(instance, settings), output)
+    _write(_settled(instance, settings), output, file)
 
 
 @app.command()
@@ -97,9 +123,9 @@ def generate(
 
 
 def _read(file: Path) -> Instance:
-    from elrp_dsl.problem.vrprep import read_instance
+    from elrp_dsl.reading import read_only_instance
 
-    instance = read_instance(file)
+    instance = read_only_instance(file)
     for note in instance.notes:
         print(f"note: {note}", file=sys.stderr)
     return instance
@@ -117,14 +143,24 @@ def _settled(instance: Instance, settings: list[str] | None) -> Instance:
     return apply_settings(instance, values)
 
 
-def _write(instance: Instance, output: Path | None) -> None:
-    from elrp_dsl.problem.vrprep_writer import instance_to_xml, write_instance
+def _write(instance: Instance, output: Path | None, source: Path | None = None) -> None:
+    from elrp_dsl.files import write_atomic
+    from elrp_dsl.problem.formats import instance_files
+    from elrp_dsl.problem.vrprep_writer import instance_to_xml
 
     if output is None:
         typer.echo(instance_to_xml(instance).encode(), nl=False)
-    else:
-        write_instance(instance, output)
-        print(f"wrote {output}: {_headline(instance)}", file=sys.stderr)
+        return
+    files = instance_files(instance, output)
+    for file, content in files.items():
+        require_output(file, source)
+        written = content.encode() if isinstance(content, str) else content
+        if file != output and file.exists() and file.read_bytes() != written:
+            remedy = "remove it, or choose another name"
+            raise InputError(f"{file}: writing {output} would replace this file too", remedy)
+    for file, content in files.items():
+        write_atomic(file, content)
+    print(f"wrote {', '.join(map(str, files))}: {_headline(instance)}", file=sys.stderr)
 
 
 def _headline(instance: Instance) -> str:
@@ -141,6 +177,10 @@ def _description(instance: Instance) -> str:
         ("max_routes", "none" if instance.max_routes is None else str(instance.max_routes)),
         ("depot", f"node {instance.depot.id}"),
     ]
+    if built := [str(station.id) for station in instance.stations if station.exists]:
+        rows.append(("existing", ", ".join(built)))
+    if instance.data:
+        rows.append(("data", ", ".join(instance.data)))
     if travel := instance.travel:
         rule = f"{travel.metric}, speed {travel.speed:g}, consumption {travel.consumption:g}"
         rows.append(("travel", rule))

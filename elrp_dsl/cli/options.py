@@ -25,10 +25,10 @@ SpecArguments = Annotated[
     list[str], typer.Argument(metavar="SPEC...", help=".elrp files, or shipped specs' names.")
 ]
 DataArgument = Annotated[
-    Path, typer.Argument(metavar="DATA", help="A VRP-REP instance, or a JSON object of data.")
+    Path, typer.Argument(metavar="DATA", help="An instance (XML, TOML, Schneider), or JSON data.")
 ]
 InstanceArgument = Annotated[
-    Path, typer.Argument(metavar="INSTANCE", help="VRP-REP XML, plain or zipped.")
+    Path, typer.Argument(metavar="INSTANCE", help="VRP-REP XML, a TOML file, or Schneider's text.")
 ]
 Overlays = Annotated[
     list[str] | None,
@@ -40,6 +40,12 @@ Settings = Annotated[
 ]
 Candidates = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Add the candidate sites that FILE lists.")
+]
+Extra = Annotated[
+    list[Path] | None,
+    typer.Option(
+        "--data", metavar="FILE", help="A variant's data, as JSON or CSV. May be repeated."
+    ),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object, and nothing else.")]
 SolverOption = Annotated[Solver, typer.Option("--solver", case_sensitive=False, help="The solver.")]
@@ -57,7 +63,8 @@ Plugins = Annotated[
     typer.Option("--plugin", metavar="FILE.py", help="Run a file that registers Python helpers."),
 ]
 PlanOutput = Annotated[
-    Path | None, typer.Option("--output", "-o", metavar="PLAN", help="Save the result as JSON.")
+    Path | None,
+    typer.Option("--output", "-o", metavar="PLAN", help="Save as .json, .csv, .xml or .geojson."),
 ]
 Plot = Annotated[
     Path | None, typer.Option(metavar="FILE", help="Draw the plan, in a .png, .svg or .pdf file.")
@@ -120,3 +127,14 @@ def require_plot(plot: Path | None, output: Path | None, *inputs: str | Path | N
         require_output(plot, *inputs)
         if output and os.path.realpath(output) == os.path.realpath(plot):
             raise InputError(f"{plot}: this is the plan's file too", "choose another name")
+
+
+def require_plan_format(output: Path | None, data: object, relax: bool = False) -> None:
+    from elrp_dsl.problem.instance import Instance
+    from elrp_dsl.problem.plan_export import EXPORTS, require_exportable
+
+    if output and (suffix := output.suffix.lower()) in EXPORTS:
+        if relax or not isinstance(data, Instance):
+            remedy = "end the name in .json"
+            raise InputError(f"{output}: this format holds a plan, and there will be none", remedy)
+        require_exportable(data, suffix)

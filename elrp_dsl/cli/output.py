@@ -4,7 +4,7 @@ import json
 import math
 import os
 import sys
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
@@ -15,6 +15,11 @@ def json_text(value: Any) -> str:
 
 def print_json(value: Any) -> None:
     sys.stdout.write(json_text(value))
+
+
+def show_warnings(found: Iterable[object]) -> None:
+    for warning in found:
+        print(f"{warning}\n", file=sys.stderr)
 
 
 def _finite(value: Any) -> Any:

@@ -7,10 +7,11 @@ import typer
 from rich.console import Console
 from rich.text import Text
 
-from elrp_dsl.cli.output import json_text, print_json
-from elrp_dsl.cli.plan_view import show_verdict
+from elrp_dsl.cli.output import json_text, print_json, show_warnings
+from elrp_dsl.cli.plan_view import save_plan, show_verdict
 from elrp_dsl.files import write_atomic
 from elrp_dsl.formulation.result import Result
+from elrp_dsl.problem.plan_export import EXPORTS
 from elrp_dsl.runtime.tables import subscript
 
 _MOST_VALUES = 30
@@ -37,9 +38,13 @@ def show_result(result: Result, title: str | None) -> None:
                 console.print(f"{subscript(name, key)} = {value:.9g}")
             if len(values) > _MOST_VALUES:
                 console.print(f"… and {len(values) - _MOST_VALUES} more of {name}; --json has all")
+    if len(result.objectives) > 1:
+        console.print(", then ".join(f"{name} {v:.9g}" for name, v in result.objectives.items()))
     console.print(summary(result))
     for note in result.notes:
         console.print(Text.assemble(("note", "cyan"), ": ", note))
+    if result.status == "infeasible":
+        console.print("`elrpc explain`, with the same spec and data, names the rows in conflict.")
 
 
 def finish(
@@ -50,13 +55,22 @@ def finish(
         print_json(result.to_json())
     else:
         show_result(result, title)
-    if output and result.objective is None and output.is_file() and output.stat().st_size:
+    show_warnings(result.warnings)
+    if output and result.instance and result.plan and result.verdict:
+        save_plan(output, result.instance, result.plan, result.verdict, result.to_json())
+    elif output and (
+        output.suffix.lower() in EXPORTS or (result.objective is None and _holds_data(output))
+    ):
         print(f"{output} is left as it was: there is no solution to put there", file=sys.stderr)
     elif output:
         write_atomic(output, json_text(result.to_json()))
     if plot:
         _draw(result, plot)
     raise typer.Exit(0 if result.objective is not None else 1)
+
+
+def _holds_data(file: Path) -> bool:
+    return file.is_file() and file.stat().st_size > 0
 
 
 def _draw(result: Result, file: Path) -> None:

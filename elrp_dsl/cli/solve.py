@@ -5,6 +5,7 @@ from typing import Annotated
 import typer
 
 from elrp_dsl.cli import options as o
+from elrp_dsl.cli.output import show_warnings
 from elrp_dsl.errors import InputError
 from elrp_dsl.solving.options import PROOF_GAP
 
@@ -25,6 +26,7 @@ def solve(
     overlays: o.Overlays = None,
     settings: o.Settings = None,
     candidates: o.Candidates = None,
+    extra: o.Extra = None,
     solver: o.SolverOption = o.Solver.HIGHS,
     time_limit: o.TimeLimit = None,
     gap: Gap = PROOF_GAP,
@@ -40,12 +42,15 @@ def solve(
     as_json: o.Json = False,
 ) -> None:
     """Solve a spec on data, and verify the plan. Ctrl-C returns the best plan so far."""
+    from elrp_dsl.language.slips import warnings
     from elrp_dsl.loading import load
     from elrp_dsl.problem.instance import Instance
     from elrp_dsl.reading import read
 
     checked, given = load(spec, overlays or ()), read(data, candidates)
-    o.require_output(output, data, candidates, *checked.files)
+    show_warnings(warnings(checked))
+    o.require_output(output, data, candidates, *checked.files, *(extra or ()))
+    o.require_plan_format(output, given, relax)
     o.require_plot(plot, output, data, candidates, *checked.files)
     if plot and not isinstance(given, Instance):
         raise InputError(f"{data}: --plot needs an instance, and this is JSON data")
@@ -62,6 +67,7 @@ def solve(
             checked,
             given,
             settings=o.parse_settings(settings),
+            extra=extra or (),
             solver=solver.value,
             time_limit=time_limit,
             gap=gap,

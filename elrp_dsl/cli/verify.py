@@ -9,7 +9,9 @@ import typer
 from elrp_dsl.cli import options as o
 from elrp_dsl.cli.output import print_json
 
-PlanFile = Annotated[Path, typer.Argument(metavar="PLAN", help="Our JSON, or the published XML.")]
+PlanFile = Annotated[
+    Path, typer.Argument(metavar="PLAN", help="Our JSON or CSV, or the published XML.")
+]
 OtherFile = Annotated[
     Path | None, typer.Argument(metavar="[OTHER]", help="A second plan, to set beside the first.")
 ]
@@ -21,6 +23,8 @@ def verify(
     other: OtherFile = None,
     settings: o.Settings = None,
     candidates: o.Candidates = None,
+    extra: o.Extra = None,
+    output: o.PlanOutput = None,
     plot: o.Plot = None,
     as_json: o.Json = False,
 ) -> None:
@@ -29,25 +33,38 @@ def verify(
     from rich.text import Text
 
     from elrp_dsl import reading
-    from elrp_dsl.cli.plan_view import show_verdict
+    from elrp_dsl.cli.plan_view import save_plan, show_verdict
+    from elrp_dsl.problem.plan_files import plan_to_json, read_plan
+    from elrp_dsl.problem.rules import SHAPES
 
-    own = reading.instance_with(instance, o.parse_settings(settings), candidates)
+    own = reading.instance_with(instance, o.parse_settings(settings), candidates, extra or ())
     files = [plan] if other is None else [plan, other]
-    o.require_plot(plot, None, instance, candidates, *files)
-    verdicts = [reading.verify(own, file) for file in files]
+    o.require_output(output, instance, candidates, *files, *(extra or ()))
+    o.require_plan_format(output, own)
+    o.require_plot(plot, output, instance, candidates, *files)
+    plans = [read_plan(file) for file in files]
+    verdicts = [reading.verify(own, each) for each in plans]
+    notes = [
+        *own.notes,
+        *reading.unused_note("The verifier", [n for n in own.data if n not in SHAPES]),
+    ]
     valid = all(verdict.valid for verdict in verdicts)
     if as_json:
         found = [verdict.to_json() for verdict in verdicts]
         whole = {"valid": valid, "plans": found} if other else found[0]
-        print_json({**whole, "notes": own.notes})
+        print_json({**whole, "notes": notes})
     else:
         console = Console()
         for file, verdict in zip(files, verdicts, strict=True):
             if other:
                 console.print(Text(str(file), "bold"), soft_wrap=True)
             show_verdict(console, own, verdict)
-        for note in own.notes:
+        for note in notes:
             print(f"note: {note}", file=sys.stderr)
+    if output and verdicts[0].valid:
+        save_plan(output, own, plans[0], verdicts[0], plan_to_json(plans[0]))
+    elif output:
+        print(f"{output} is not written: the plan is invalid", file=sys.stderr)
     if plot:
         from elrp_dsl.problem.plots.files import save_figure
         from elrp_dsl.problem.plots.plans import Panel, draw_plans

@@ -1,8 +1,8 @@
 """Reads a plan from a model's `legs` and `stops` tables, and finds a given plan's legs there."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from itertools import pairwise
-from typing import TypeVar
+from typing import Any, TypeVar
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -11,6 +11,7 @@ from elrp_dsl.errors import InputError
 from elrp_dsl.language import model as m
 from elrp_dsl.problem.instance import Instance, NodeId
 from elrp_dsl.problem.plan import Plan, Route, Visit
+from elrp_dsl.problem.rules import Rules, seen_by
 from elrp_dsl.runtime.labels import Array, Label, Labels, as_labels
 from elrp_dsl.runtime.model import Model
 from elrp_dsl.runtime.sets import Set
@@ -21,6 +22,7 @@ _FORM = (
     "write plan legs[...]: used = ..., from = ..., to = ... and, keyed by a leg and any further "
     "indices, plan stops[...]: station = ..., level = ..."
 )
+_LABELS = ("depot", "vehicle", "scenario")
 T = TypeVar("T", bound=Table)
 
 
@@ -40,8 +42,12 @@ class Legs:
         self.ends: set[Label] = {instance.depot.id, *(c.id for c in instance.customers)}
         self._model = model
         self._place = next(statement.span for statement in spec.statements if statement.in_plan)
-        self.used = self._field("legs.used", Expression)
-        self.tail, self.head = (self._members(f"legs.{end}") for end in ("from", "to"))
+        # Overlays take `legs` for one plan, so the legs of several plans go by another name.
+        table = "scenario_legs" if "scenario_legs" in model.spec.sets else "legs"
+        self.used = self._field(f"{table}.used", Expression)
+        self.tail, self.head = (self._members(f"{table}.{end}") for end in ("from", "to"))
+        given = (name for name in _LABELS if f"{table}.{name}" in model.spec.tables)
+        self.labels = {name: self._members(f"{table}.{name}") for name in given}
         self.level: Expression | None = None
         self.station = Labels.of([])
         self._stops = Set([as_labels(np.zeros(0))], 0)
@@ -91,10 +97,28 @@ class Legs:
         """Amounts follow from departure levels, since a model may understate the arrival level."""
         driven = np.flatnonzero(self.used.evaluate(point) > 0.5)
         levels = self.level.evaluate(point) * energy_unit if self.level else np.zeros(0)
-        onward: dict[Label, list[tuple[Label, list[int]]]] = {}
+        layers: dict[tuple[Any, ...], dict[Label, list[tuple[Label, list[int]]]]] = {}
         for leg, stops in zip(driven.tolist(), self.stops_on(driven), strict=True):
-            onward.setdefault(self.tail.member(leg), []).append((self.head.member(leg), stops))
-        routes = []
+            layer = layers.setdefault(tuple(c.member(leg) for c in self.labels.values()), {})
+            layer.setdefault(self.tail.member(leg), []).append((self.head.member(leg), stops))
+        routes, owners = [], []
+        for key, onward in layers.items():
+            labels = dict(zip(self.labels, key, strict=True))
+            view = seen_by(self.instance, Rules.of(self.instance), labels)
+            for visits in self._tours(onward, levels):
+                visits[0] = view.depot.id, None
+                visits[-1] = visits[0] if visits[-1][0] == self.instance.depot.id else visits[-1]
+                routes.append(tuple(self._with_amounts(view, visits)))
+                owners.append(labels)
+        vehicles, scenarios = (
+            tuple(own[name] for own in owners) if name in self.labels else None
+            for name in ("vehicle", "scenario")
+        )
+        return Plan(tuple(routes), None, vehicles, scenarios)
+
+    def _tours(
+        self, onward: dict[Label, list[tuple[Label, list[int]]]], levels: Array
+    ) -> Iterator[list[tuple[Label, float | None]]]:
         depot = self.instance.depot.id
         while onward.get(depot):
             visits: list[tuple[Label, float | None]] = [(depot, None)]
@@ -104,11 +128,13 @@ class Legs:
                 visits += [(self.station.member(stop), levels[stop]) for stop in stops]
                 visits += [(node, None)] if node in self.ends else []
             if any(node in self.ends and node != depot for node, _ in visits):
-                routes.append(tuple(self._with_amounts(visits)))
-        return Plan(tuple(routes))
+                yield visits
 
-    def _with_amounts(self, visits: list[tuple[Label, float | None]]) -> Iterator[Visit]:
-        instance, level, previous = self.instance, self.instance.battery, None
+    @staticmethod
+    def _with_amounts(
+        instance: Instance, visits: list[tuple[Label, float | None]]
+    ) -> Iterator[Visit]:
+        level, previous = instance.battery, None
         for member, departure in visits:
             node = member if isinstance(member, int | str) else str(member)
             position = instance.locate(node)
@@ -124,8 +150,8 @@ class Legs:
         """Rows that make the model drive this plan's routes and stops. The amounts stay free."""
         taken: set[Label] = set()
         chosen = []
-        for tail, stations, head in self._stretches(plan):
-            legs = self._match(tail, stations, head, taken)
+        for layer, tail, stations, head in self._stretches(plan):
+            legs = self._match(layer, tail, stations, head, taken)
             if legs is None:
                 way = " → ".join(map(str, [tail, *stations, head]))
                 raise Inexpressible(f"the model has no way to drive {way}")
@@ -137,8 +163,9 @@ class Legs:
         if self._has_waypoints:
             return self.fit(plan)
         groups = []
-        for tail, _, head in self._stretches(plan):
-            groups.append(np.flatnonzero(self._is(self.tail, tail) & self._is(self.head, head)))
+        for layer, tail, _, head in self._stretches(plan):
+            joining = layer & self._is(self.tail, tail) & self._is(self.head, head)
+            groups.append(np.flatnonzero(joining))
             if not len(groups[-1]):
                 raise Inexpressible(f"the model has no way to drive from {tail} to {head}")
         return self._driving(groups)
@@ -157,33 +184,41 @@ class Legs:
     def _is(column: Labels, member: Label) -> Array:
         return column.codes == column.vocabulary.code.get(member, -1)
 
-    def _stretches(self, plan: Plan) -> Iterator[tuple[NodeId, list[NodeId], NodeId]]:
-        for route in plan.routes:
-            nodes = list(self._own_ids(route))
+    def _stretches(self, plan: Plan) -> Iterator[tuple[Array, NodeId, list[NodeId], NodeId]]:
+        """Each with the legs that belong to its route's depot, vehicle and scenario."""
+        depots = Rules.of(self.instance).depots
+        for number, route in enumerate(plan.routes):
+            labels = {"depot": route[0].node if route else None, **plan.labels(number)}
+            layer = np.ones(self.used.keys.size, dtype=bool)
+            for name, column in self.labels.items():
+                named = [str(m) == str(labels.get(name)) for m in column.vocabulary.members]
+                layer &= np.array(named, dtype=bool)[column.codes]
+            nodes = list(self._own_ids(route, depots))
             ends = [n for n, node in enumerate(nodes) if node in self.ends]
             for a, b in pairwise(ends):
                 if nodes[a] != nodes[b]:
-                    yield nodes[a], nodes[a + 1 : b], nodes[b]
+                    yield layer, nodes[a], nodes[a + 1 : b], nodes[b]
 
-    def _own_ids(self, route: Route) -> Iterator[NodeId]:
+    def _own_ids(self, route: Route, depots: Collection[str]) -> Iterator[NodeId]:
         for visit in route:
-            position = self.instance.locate(visit.node)
+            position = 0 if str(visit.node) in depots else self.instance.locate(visit.node)
             if position is None:
                 raise Inexpressible(f"the instance has no node {visit.node}")
             yield self.instance.nodes[position].id
 
     def _match(
-        self, node: Label, stations: list[NodeId], head: NodeId, taken: set[Label]
+        self, layer: Array, node: Label, stations: list[NodeId], head: NodeId, taken: set[Label]
     ) -> list[int] | None:
         """Takes the first free waypoint that fits, so copies are used in their order."""
-        leaving = np.flatnonzero(self._is(self.tail, node))
+        leaving = np.flatnonzero(layer & self._is(self.tail, node))
         for leg, stops in zip(leaving.tolist(), self.stops_on(leaving), strict=True):
             on_leg, end = [self.station.member(stop) for stop in stops], self.head.member(leg)
             if end == head and on_leg == stations:
                 return [leg]
             if end not in self.ends | taken and on_leg and on_leg == stations[: len(on_leg)]:
                 taken.add(end)
-                if (rest := self._match(end, stations[len(on_leg) :], head, taken)) is not None:
+                rest = self._match(layer, end, stations[len(on_leg) :], head, taken)
+                if rest is not None:
                     return [leg, *rest]
                 taken.remove(end)
         return None

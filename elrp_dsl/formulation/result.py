@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any
 
+from elrp_dsl.language.diagnostics import Diagnostic
 from elrp_dsl.problem.instance import Instance
 from elrp_dsl.problem.plan import Plan
 from elrp_dsl.problem.plan_files import plan_to_json
@@ -31,10 +32,17 @@ class Result:
     """The formulation, the solver, sizes and the like, as in the JSON."""
     objectives: Mapping[str, float] = field(default_factory=dict)
     """Each objective's value, by priority. `objective` and `bound` are the last one's."""
+    warnings: tuple[Diagnostic, ...] = ()
+    """Those that need data."""
 
     @property
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
+
+    def _repr_html_(self) -> str:
+        from elrp_dsl.notebook import result_html
+
+        return result_html(self)
 
     def to_json(self) -> dict[str, Any]:
         """The result object, which `verify` and `--start` read as a plan."""
@@ -48,6 +56,7 @@ class Result:
             **plan_to_json(self.plan or Plan(())),
             **self.facts,
             "notes": list(self.notes),
+            "warnings": [warning.to_json() for warning in self.warnings],
         }
         if self.start_accepted is not None:
             found["start_accepted"] = self.start_accepted

@@ -12,10 +12,11 @@ from scipy.sparse import csr_array, eye_array, vstack
 
 from elrp_dsl.errors import InputError
 from elrp_dsl.formulation.job import Job
-from elrp_dsl.formulation.suppliers import node_ids, table
+from elrp_dsl.formulation.suppliers import CURVES, NETWORK, node_ids, table
 from elrp_dsl.language.pricing import attributes, column_variable
 from elrp_dsl.problem.instance import Instance
 from elrp_dsl.problem.plan import Route
+from elrp_dsl.problem.rules import Rules
 from elrp_dsl.routing.exact import FeatureLayout, Master, features
 from elrp_dsl.runtime.labels import Array
 from elrp_dsl.solving.program import Program
@@ -25,6 +26,11 @@ class RouteColumns:
     def __init__(self, job: Job, instance: Instance) -> None:
         priced = job.priced_set
         assert priced and priced.datum
+        assert job.request
+        job.request.require_unchanged((*NETWORK, *CURVES, "full_time"), "routes are priced")
+        if variants := Rules.of(instance).in_force:
+            message = f"{priced.span}: the pricer labelling cannot honour {', '.join(variants)}"
+            raise InputError(message, "use a compact formulation, such as tight or m4")
         self.job, self.instance, self.name = job, instance, priced.datum
         self.layout = FeatureLayout.of(instance)
         offered = self._data(csr_array((0, self.layout.size)))

@@ -5,11 +5,14 @@ from typing import Any
 
 from elrp_dsl import registry
 from elrp_dsl.formulation import route_pricer  # noqa: F401  (registers the built-in pricer)
+from elrp_dsl.formulation.coverage import unchecked
 from elrp_dsl.formulation.job import Job, Priced
 from elrp_dsl.formulation.legs import Inexpressible, Legs, declares_plan
 from elrp_dsl.formulation.result import Result
 from elrp_dsl.formulation.searching import warm_up
 from elrp_dsl.formulation.starts import complete, starting_point
+from elrp_dsl.language.slips import empty_family
+from elrp_dsl.problem.causes import plain_causes
 from elrp_dsl.problem.plan import Plan
 from elrp_dsl.problem.verifier import verify
 from elrp_dsl.runtime.model import Model
@@ -150,7 +153,7 @@ def _result(
         notes.append("This is the linear relaxation: it gives a bound, and no plan.")
     values = {} if outcome.point is None else program.values(outcome.point)
     if request and plan is not None:
-        verdict = verify(request.instance, plan)
+        verdict = replace(verify(request.instance, plan), unchecked=unchecked(job.spec))
         plan = replace(plan, stations=verdict.stations)
         if not verdict.valid:
             notes.append(
@@ -160,6 +163,10 @@ def _result(
             outcome, plan = Outcome("no_solution", bound=outcome.bound), None
     elif request and outcome.point is not None and not job.options.relax:
         notes.append(f"{job.spec.name} declares no plan, so nothing was verified.")
+    if request and outcome.status == "infeasible":
+        notes += [f"{cause}." for cause in plain_causes(request.instance)]
+    empty = (name for name, family in program.constraints.items() if not family.keys.size)
+    slips = tuple(filter(None, (empty_family(job.spec, name) for name in empty)))
     if request and not request.exact and not job.options.relax:
         facts |= {"model_status": outcome.status, "model_bound": outcome.bound}
         outcome = judged(outcome.objective, None, outcome.point, program.maximize)
@@ -174,6 +181,7 @@ def _result(
         values=values,
         objectives=_objectives(program, outcome),
         notes=tuple(notes),
+        warnings=slips,
         start_accepted=start_accepted,
         facts={
             "formulation": job.spec.name,

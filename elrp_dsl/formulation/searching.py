@@ -9,6 +9,7 @@ from elrp_dsl.language.shipped import shipped
 from elrp_dsl.problem.instance import Instance
 from elrp_dsl.problem.verifier import verify
 from elrp_dsl.problem.vrprep import read_instance
+from elrp_dsl.reading import unused_note
 from elrp_dsl.solving.options import Options
 from elrp_dsl.solving.watch import Progress, Watch
 
@@ -64,7 +65,8 @@ def search_alone(
     listener: Callable[[Progress], None] | None = None,
 ) -> Result:
     watch = Watch.lasting(options.time_limit, listener)
-    notes = (*instance.notes, *warm_up(watch))
+    notes = (*instance.notes, *unused_note("The heuristic", list(instance.data)), *warm_up(watch))
+    instance = replace(instance, data={})
     with watch.stopping_on_interrupt():
         found = searched(instance, options, watch, effort=None, iterations=iterations)
     facts = {"formulation": "heuristic", "instance": instance.name, "iterations": found.iterations}

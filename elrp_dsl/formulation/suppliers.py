@@ -7,8 +7,10 @@ import numpy as np
 import pandas as pd
 
 from elrp_dsl.errors import InputError
+from elrp_dsl.formulation.coverage import own_statements
 from elrp_dsl.problem.instance import Instance
 from elrp_dsl.problem.recharge_paths import RechargePaths, recharge_paths
+from elrp_dsl.problem.rules import Rules, from_depot
 from elrp_dsl.registry import register_data
 from elrp_dsl.runtime.labels import Array, Vocabulary
 from elrp_dsl.runtime.memory import BYTES_PER_COLUMN
@@ -16,6 +18,8 @@ from elrp_dsl.runtime.memory import BYTES_PER_COLUMN
 if TYPE_CHECKING:
     from elrp_dsl.formulation.supply import Request
 
+NETWORK = ("C", "S", "o", "t", "e", "service", "Q", "T")
+CURVES = ("Segments", "segment_energy", "segment_time")
 DEFAULT_COPIES = 2
 MAX_COPIES = 1000
 _COLUMNS_PER_STOP = 17
@@ -30,7 +34,7 @@ def table(*columns: Any) -> pd.DataFrame:
     return pd.DataFrame(dict(enumerate(columns)))
 
 
-@register_data("C", "S", "o", "t", "e", "service", "Q", "T", "max_stations", "max_routes")
+@register_data(*NETWORK, "existing", "max_stations", "max_routes")
 def network(request: "Request") -> dict[str, Any]:
     instance, unit = request.instance, request.energy_unit
     ids = node_ids(instance)
@@ -45,6 +49,7 @@ def network(request: "Request") -> dict[str, Any]:
         "service": {customer.id: customer.service for customer in instance.customers},
         "Q": instance.battery / unit,
         "T": min(instance.max_duration, _horizon(instance)),
+        "existing": {station.id: int(station.exists) for station in instance.stations},
         "max_stations": instance.max_stations,
         "max_routes": len(instance.customers) if routes is None else routes,
     }
@@ -55,13 +60,36 @@ def _horizon(instance: Instance) -> float:
 
     A leg that charges fully at each station once is as quick as any that is needed.
     """
-    longest = float(instance.time.max(initial=0))
-    stops = sum(instance.curve(station).times[-1] + longest for station in instance.stations)
-    legs = len(instance.customers) + 1
-    return sum(customer.service for customer in instance.customers) + legs * (longest + stops)
+    rules = Rules.of(instance)
+    views = [instance, *(from_depot(instance, depot) for depot in rules.depots.values())]
+    longest = max(float(view.time.max(initial=0)) for view in views)
+    stays = (max(instance.curve(s).times[-1], rules.swap_time or 0) for s in instance.stations)
+    stops = sum(stay + longest for stay in stays)
+    service = sum(customer.service for customer in instance.customers)
+    waiting = max(rules.ready.values(), default=0.0)
+    return waiting + service + (len(instance.customers) + 1) * (longest + stops)
 
 
-@register_data("Segments", "segment_energy", "segment_time")
+@register_data("dist")
+def distances(request: "Request") -> dict[str, Any]:
+    ids, found = node_ids(request.instance), request.instance.distances
+    if found is None:
+        raise InputError("the instance has times and energies, but no distances")
+    return {"dist": table(np.repeat(ids, len(ids)), np.tile(ids, len(ids)), found.ravel())}
+
+
+@register_data("depot_time", "depot_energy")
+def depots(request: "Request") -> dict[str, Any]:
+    instance, time, energy = request.instance, {}, {}
+    for depot in Rules.of(instance).depots.values():
+        view = from_depot(instance, depot)
+        for k, node in enumerate(instance.nodes):
+            time[depot.id, node.id] = view.time[0, k]
+            energy[depot.id, node.id] = view.energy[0, k] / request.energy_unit
+    return {"depot_time": time, "depot_energy": energy}
+
+
+@register_data(*CURVES)
 def segments(request: "Request") -> dict[str, Any]:
     energy, time = {}, {}
     for station in request.instance.stations:
@@ -129,6 +157,7 @@ def recharge_arcs(request: "Request") -> dict[str, Any]:
 
 
 def _recharge_paths(request: "Request", max_stops: int | None) -> RechargePaths:
+    request.require_unchanged((*NETWORK, *CURVES), "recharge paths are made")
     dominance = request.settings.get("dominance", "safe")
     room = request.memory_limit / (BYTES_PER_COLUMN * _COLUMNS_PER_STOP)
     # A spec may limit or charge for routes, so a return to the depot dominates nothing.
@@ -142,6 +171,11 @@ def _recharge_paths(request: "Request", max_stops: int | None) -> RechargePaths:
     request.facts["paths"] = {"kept": len(found.paths), "removed": found.removed}
     removed = ", ".join(f"{count:,} by {rule}" for rule, count in found.removed.items())
     request.notes.append(f"Recharge paths: {len(found.paths):,} kept; removed {removed or 'none'}.")
+    if dominance == "safe" and (own := request.spec and own_statements(request.spec)):
+        request.notes.append(
+            f"Safe dominance keeps the quickest paths. If {', '.join(own[:3])} can make a slower "
+            'one better, the status and the bound need `option dominance = "none"`.'
+        )
     if dominance == "paper":
         request.exact = False
         request.notes.append("The paper's dominance can lose the optimum, so nothing is proven.")

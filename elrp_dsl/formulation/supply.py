@@ -1,18 +1,19 @@
 """The data that a spec is built from: a JSON object, or an instance through the registry."""
 
 import math
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 from elrp_dsl import registry
 from elrp_dsl.errors import InputError
 from elrp_dsl.formulation import suppliers  # noqa: F401  (registers the built-in data)
+from elrp_dsl.formulation.coverage import rule_data
 from elrp_dsl.language import model as m
 from elrp_dsl.language.diagnostics import suggest
 from elrp_dsl.problem.instance import Instance
 from elrp_dsl.problem.settings import SETTABLE
-from elrp_dsl.reading import configured
+from elrp_dsl.reading import configured, unused_note
 from elrp_dsl.runtime.memory import available_memory
 
 
@@ -28,6 +29,16 @@ class Request:
     """More keys for the result's JSON."""
     exact: bool = True
     """False once the data may have lost the optimum, so that nothing is proven."""
+    spec: m.Spec | None = None
+
+    def require_unchanged(self, names: Collection[str], purpose: str) -> None:
+        """Refuses a spec that redefines data which Python takes from the instance itself."""
+        for x in self.spec.statements if self.spec else ():
+            if x.name in names and isinstance(x, m.Set | m.Param) and not x.datum:
+                raise InputError(
+                    f"{x.span}: {x.name} is replaced, but {purpose} from the instance's own",
+                    "change the instance or use --set; or extend a formulation that has only arcs",
+                )
 
     @property
     def energy_unit(self) -> float:
@@ -76,18 +87,32 @@ def supply(
     others = {setting for each in registry.SUPPLIERS.values() for setting in each.settings}
     scalars -= set(registry.SUPPLIERS)
     _require_known(spec, settings, scalars | own | read | others)
-    for option in spec.all(m.Option):
-        if option.key not in scalars | own | others:
-            remedy = suggest(option.key, scalars | own | others, "an option takes a name of --set")
-            raise InputError(f"{option.span}: there is no setting {option.key}", remedy)
-    if len({given["curves"] for given in (spec.options, settings) if "curves" in given}) > 1:
-        message = f"--set curves: {spec.name} is written for {spec.options['curves']} curves"
-        raise InputError(message, "leave the setting out")
+    _require_options(spec, settings, scalars | own | others | {"recharge"})
+    if taken := [name for name in data.data if name in registry.SUPPLIERS]:
+        remedy = f"use --set {taken[0]}=…" if taken[0] in own else "change it in the instance"
+        raise InputError(f"{data.name}: --data gives {taken[0]}, which is the instance's", remedy)
     idle = [name for name in settings if name not in scalars | own | read]
     notes = [*data.notes, *(f"{name} has no effect on {spec.name}." for name in idle)]
+    notes += unused_note(spec.name, [name for name in data.data if name not in spec.data])
+    given = {**spec.options, **data.data, **settings}
     settings = {**spec.options, **settings}
-    request = Request(configured(data, settings), settings, memory_limit)
-    return InstanceData(request, {n: settings[n] for n in scalars if n in settings}), notes
+    instance = replace(configured(data, settings), data=rule_data(spec, given))
+    request = Request(instance, settings, memory_limit, spec=spec)
+    extra = {n: given[n] for n in spec.data if n in given and n not in registry.SUPPLIERS}
+    return InstanceData(request, extra), notes
+
+
+def _require_options(spec: m.Spec, settings: Mapping[str, Any], known: set[str]) -> None:
+    for option in spec.all(m.Option):
+        key, value = option.key, option.value
+        if key not in known:
+            remedy = suggest(key, known, "an option takes a name of --set")
+            raise InputError(f"{option.span}: there is no setting {key}", remedy)
+        # These describe the spec's own rows, so another value would make the result wrong.
+        fixed = key == "curves" or (key, value) == ("dominance", "none")
+        if fixed and settings.get(key, value) != value:
+            message = f"--set {key}: {spec.name} is written for {key}={value}"
+            raise InputError(message, "leave the setting out")
 
 
 def _require_known(spec: m.Spec, settings: Mapping[str, Any], known: set[str]) -> None:

@@ -36,7 +36,7 @@ def aggregate(call: s.Call, scope: Scope) -> Value:
         result = check_values.condition(body, scope)
     if result.kind == "error":
         return UNKNOWN
-    return Value(t.Aggregate(function, result.term, domain), result.kind)
+    return Value(t.Aggregate(function, result.term, domain), result.kind, unit=result.unit)
 
 
 def _starred(expr: s.Expr) -> Iterator[s.Subscript]:

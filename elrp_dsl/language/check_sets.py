@@ -78,10 +78,11 @@ def domain(
             raise fault("E210", "only a cut family ranges over subsets", item.span, remedy)
         if isinstance(item, s.Binary) and item.op == "in":
             binder, scope = _binder(item, scope)
+            binder = replace(binder, span=item.span)
         else:
             found = _shaped(item, scope)
             scope, values = _invent(found, scope)
-            binder = t.Binder(_binds(values), found.term)
+            binder = t.Binder(_binds(values), found.term, item.span)
             for n, (component, index) in enumerate(
                 zip(found.components or (), values, strict=True)
             ):

@@ -8,6 +8,7 @@ from elrp_dsl.language import model as m
 from elrp_dsl.language import syntax as s
 from elrp_dsl.language import terms as t
 from elrp_dsl.language.blocks import Entry
+from elrp_dsl.language.check_traits import check_traits
 from elrp_dsl.language.diagnostics import SpecError, fault
 from elrp_dsl.language.scope import NUMBER, Collection, Component, Scope, Signature, Value
 
@@ -48,10 +49,14 @@ def check_entry(entry: Entry, name: str, scope: Scope) -> Checked:
         case s.Param():
             return _param(statement, entry.name, common, signature, scope)
         case s.Var():
-            traits = _traits(statement.traits, scope, variable=True)
-            checked = m.Variable(**{"kind": "continuous", **traits}, **common)
-            return checked, replace(signature, role="variable", kind="linear")
+            traits = check_traits(statement.traits, scope, variable=True)
+            checked = m.Variable(**{"kind": "continuous", **traits.fields}, **common)
+            return checked, replace(
+                signature, role="variable", kind="linear", unit=traits.unit(scope)
+            )
         case s.Let(value=value):
+            return _let(check_values.linear(value, scope), common, signature)
+        case s.Objective(value=value) if name != entry.name:
             return _let(check_values.linear(value, scope), common, signature)
         case s.Objective(sense=sense, value=value):
             term = check_values.linear(value, scope).term
@@ -121,7 +126,8 @@ def _set(
 def _param(
     statement: s.Param, datum: str, common: dict[str, Any], signature: Signature, scope: Scope
 ) -> Checked:
-    traits = _traits(statement.traits, scope, variable=False)
+    declared = check_traits(statement.traits, scope, variable=False)
+    traits = declared.fields
     sort = traits.pop("sort", frozenset({datum}) if traits.get("kind") == "member" else NUMBER)
     is_member = traits.get("kind") == "member"
     check = check_values.label if is_member else check_values.number
@@ -140,7 +146,8 @@ def _param(
         result = check(statement.value, scope, "a parameter")
         if is_member:
             result = replace(result, kind="member", sort=result.sort | sort)
-        return _derived(result, traits, common, signature)
+        unit = declared.unit(scope, (result, statement.value)) or result.unit
+        return _derived(replace(result, unit=unit), traits, common, signature)
     default = check(statement.default, scope, "a default") if statement.default else None
     checked = m.Param(
         **{"kind": "number", **traits},
@@ -149,51 +156,26 @@ def _param(
         **common,
     )
     sort |= default.sort if default else sort
-    return checked, replace(signature, kind="member" if is_member else "number", sort=sort)
+    unit = declared.unit(
+        scope, *([(default, statement.default)] if default and statement.default else [])
+    )
+    return checked, replace(
+        signature, kind="member" if is_member else "number", sort=sort, unit=unit
+    )
 
 
 def _derived(
     result: Value, traits: dict[str, Any], common: dict[str, Any], signature: Signature
 ) -> Checked:
     checked = m.Param(**{"kind": result.kind, **traits}, value=result.term, **common)
-    return checked, replace(signature, kind=result.kind, sort=result.sort)
+    # A parameter that is just a number may be a rate, whose unit is not known.
+    unit = None if result.unit and result.unit.plain else result.unit
+    return checked, replace(signature, kind=result.kind, sort=result.sort, unit=unit)
 
 
 def _let(result: Value, common: dict[str, Any], signature: Signature) -> Checked:
-    return m.Let(value=result.term, **common), replace(signature, role="let", kind="linear")
-
-
-def _traits(traits: tuple[s.Trait, ...], scope: Scope, *, variable: bool) -> dict[str, Any]:
-    found: dict[str, Any] = {}
-    for trait in traits:
-        adds = _trait(trait, scope)
-        if variable and adds.get("kind") == "member":
-            remedy = "a variable is binary, integer or continuous, with >= a, <= b or in a..b"
-            raise fault("E211", "a variable cannot be a member of a set", trait.span, remedy)
-        clash = found.keys() & adds.keys()
-        found |= adds
-        if clash or (found.get("kind") == "member" and found.keys() & {"lower", "upper"}):
-            message = "this repeats or contradicts what stands before it"
-            raise fault("E211", message, trait.span, "state the type, and each bound, once")
-    return found
-
-
-def _trait(trait: s.Trait, scope: Scope) -> dict[str, Any]:
-    def bound(expr: s.Expr) -> t.Term:
-        return check_values.number(expr, scope, "a bound").term
-
-    match trait.word, trait.operand:
-        case word, None:
-            return {"kind": word}
-        case "in", s.Binary(op="..", left=lower, right=upper):
-            return {"lower": bound(lower), "upper": bound(upper)}
-        case "in", operand if operand:
-            within = check_sets.collection(operand, scope)
-            check_sets.require_width(1, within, trait.span, operand)
-            sort = within.components[0].sort if within.components else frozenset()
-            return {"kind": "member", "within": within.term, "sort": sort}
-    assert trait.operand is not None
-    return {"lower" if trait.word == ">=" else "upper": bound(trait.operand)}
+    named = replace(signature, role="let", kind="linear", unit=result.unit)
+    return m.Let(value=result.term, **common), named
 
 
 def _constraint(
@@ -207,6 +189,7 @@ def _constraint(
         message = "a constraint is one comparison by <=, >= or =="
         raise fault("E212", message, relation.span, _mend(relation))
     left, right = (check_values.linear(side, scope) for side in (relation.left, relation.right))
+    check_values.shared_unit((left, right), (relation.left, relation.right), "compared with", scope)
     if left.kind == right.kind == "number":
         remedy = "begin with `assert` to test the data"
         raise fault("E212", "this constraint has no variable", relation.span, remedy)

@@ -1,8 +1,9 @@
 """Checks expressions that give a value: names, arity, index domains and linearity."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
-from elrp_dsl.language import check_aggregates, check_sets
+from elrp_dsl.language import check_aggregates, check_sets, units
 from elrp_dsl.language import syntax as s
 from elrp_dsl.language import terms as t
 from elrp_dsl.language.diagnostics import SpecError, count, fault, suggest
@@ -124,6 +125,13 @@ def target(name: s.Name, scope: Scope) -> Signature:
     return found
 
 
+def shared_unit(
+    values: Iterable[Value], written: Iterable[s.Expr], verb: str, scope: Scope
+) -> units.Measure:
+    parts = ((value.unit, expr.span) for value, expr in zip(values, written, strict=True))
+    return units.shared(parts, verb, scope.diagnostics)
+
+
 def _reject(scope: Scope, code: str, message: str, span: Span, remedy: str) -> Value:
     scope.diagnostics.extend(fault(code, message, span, remedy).diagnostics)
     return UNKNOWN
@@ -143,7 +151,7 @@ def _value(expr: s.Expr, scope: Scope) -> Value:
         case s.Literal(value=str(text)):
             return Value(t.Constant(text), "member", TEXT)
         case s.Literal(value=amount):
-            return Value(t.Constant(amount), "number")
+            return Value(t.Constant(amount), "number", unit=units.PLAIN)
         case s.Name(text=name) if name in scope.indices:
             if len(parts := scope.indices[name]) > 1:
                 message = f"{name} is a tuple of {len(parts)} members, not one value"
@@ -152,7 +160,7 @@ def _value(expr: s.Expr, scope: Scope) -> Value:
         case s.Name(text=name) if name not in scope.subsets:
             found = target(expr, scope)
             _require_arity(found, expr, 0)
-            return Value(t.Ref(found.name), found.kind, found.sort)
+            return Value(t.Ref(found.name), found.kind, found.sort, found.unit)
         case s.Subscript():
             return _subscript(expr, scope)
         case s.Unary(op="not"):
@@ -160,7 +168,7 @@ def _value(expr: s.Expr, scope: Scope) -> Value:
             return _combined("condition", t.Unary("not", a.term), a)
         case s.Unary(op=op):
             a = linear(expr.operand, scope)
-            return a if op == "+" else _combined(a.kind, t.Unary(op, a.term), a)
+            return a if op == "+" else _combined(a.kind, t.Unary(op, a.term), a, unit=a.unit)
         case s.Binary(op="and" | "or" as op):
             a = condition(expr.left, scope)
             b = condition(expr.right, assuming(a.term, scope) if op == "and" else scope)
@@ -181,8 +189,8 @@ def _value(expr: s.Expr, scope: Scope) -> Value:
     raise fault("E205", "this is a set, not a value", expr.span, "count its members with card(...)")
 
 
-def _combined(kind: str, term: t.Term, *parts: Value) -> Value:
-    return UNKNOWN if any(part.kind == "error" for part in parts) else Value(term, kind)
+def _combined(kind: str, term: t.Term, *parts: Value, unit: units.Measure = None) -> Value:
+    return UNKNOWN if any(part.kind == "error" for part in parts) else Value(term, kind, unit=unit)
 
 
 def _require_arity(found: Signature, use: s.Name | s.Subscript, given: int) -> None:
@@ -218,7 +226,7 @@ def _subscript(expr: s.Subscript, scope: Scope) -> Value:
             part = stars.pop(0)
             require_sort(part, component, expr.span, expr.name.text, found.shape)
         key.append(part.term)
-    return Value(t.Ref(found.name, tuple(key)), found.kind, found.sort)
+    return Value(t.Ref(found.name, tuple(key)), found.kind, found.sort, found.unit)
 
 
 def _membership(expr: s.Binary, scope: Scope) -> Value:
@@ -240,6 +248,7 @@ def _comparison(expr: s.Binary, scope: Scope) -> Value:
             f"{expr.op} cannot compare {count(len(left), 'value', 'values')} with {len(right)}"
         )
         raise fault("E203", message, expr.span, "tuples of one length compare by == and != only")
+    shared_unit((left[0], right[0]), (expr.left, expr.right), "compared with", scope)
     term: t.Term = t.Binary(expr.op, left[0].term, right[0].term)
     for a, b in zip(left[1:], right[1:], strict=True):
         term = t.Binary("and" if expr.op == "==" else "or", term, t.Binary(expr.op, a.term, b.term))
@@ -257,7 +266,14 @@ def _arithmetic(expr: s.Binary, scope: Scope) -> Value:
         remedy = "replace the product with a new variable, and tie it to its factors by constraints"
         raise fault("E206", "a product of variables is not linear", expr.span, remedy)
     kind = "linear" if "linear" in (a.kind, b.kind) else "number"
-    return _combined(kind, t.Binary(expr.op, a.term, b.term), a, b)
+    if expr.op in "*/":
+        unit = units.product(expr.op, a.unit, b.unit)
+    elif expr.op == "^":
+        unit = units.power(a.unit, b.term.value if isinstance(b.term, t.Constant) else None)
+    else:
+        verb = {"+": "added to", "-": "taken from", "%": "the modulus of"}[expr.op]
+        unit = shared_unit((a, b), (expr.left, expr.right), verb, scope)
+    return _combined(kind, t.Binary(expr.op, a.term, b.term), a, b, unit=unit)
 
 
 def _conditional(expr: s.Conditional, scope: Scope) -> Value:
@@ -270,7 +286,8 @@ def _conditional(expr: s.Conditional, scope: Scope) -> Value:
         remedy = "make both numbers, both members or both conditions"
         raise fault("E205", "the two branches are of different kinds", expr.span, remedy)
     kind = next(k for k in ("linear", "member", "number", "condition") if k in kinds)
-    return Value(t.Conditional(test.term, a.term, b.term), kind, a.sort | b.sort)
+    unit = shared_unit((a, b), (expr.then, expr.otherwise), "the alternative to", scope)
+    return Value(t.Conditional(test.term, a.term, b.term), kind, a.sort | b.sort, unit)
 
 
 def _call(expr: s.Call, scope: Scope) -> Value:
@@ -286,6 +303,9 @@ def _call(expr: s.Call, scope: Scope) -> Value:
         form = f"{name}(... for i in Set)" if name in t.AGGREGATES else f"{name}(a)"
         raise fault("E207", f"{name} takes one argument", expr.span, f"write {form}")
     if name == "card":
-        return Value(t.Card(check_sets.collection(arguments[0], scope).term), "number")
+        counted = check_sets.collection(arguments[0], scope).term
+        return Value(t.Card(counted), "number", unit=units.PLAIN)
     parts = [number(argument, scope, f"the argument of {name}") for argument in arguments]
-    return _combined("number", t.Call(name, tuple(p.term for p in parts)), *parts)
+    unit = None if name in ("exp", "log") else shared_unit(parts, arguments, "compared with", scope)
+    unit = units.power(unit, 0.5) if name == "sqrt" else unit
+    return _combined("number", t.Call(name, tuple(p.term for p in parts)), *parts, unit=unit)

@@ -1,6 +1,6 @@
 """Sources → checked model, with every fault that one run can find."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import PurePath
@@ -11,36 +11,61 @@ from elrp_dsl.language.blocks import Entry
 from elrp_dsl.language.check_statements import check_entry
 from elrp_dsl.language.compose import compose
 from elrp_dsl.language.diagnostics import Diagnostic, SpecError, fault, suggest
-from elrp_dsl.language.includes import Reader, gather
+from elrp_dsl.language.includes import File, Reader, gather
+from elrp_dsl.language.misfits import misfits
 from elrp_dsl.language.objectives import objective_faults, with_levels
 from elrp_dsl.language.pricing import pricing_faults
 from elrp_dsl.language.scope import Scope, Signature
 from elrp_dsl.language.source import Source
 
 
+@dataclass(frozen=True)
+class Analysis:
+    """What is known of a spec, faults or not. An editor needs the rest too."""
+
+    spec: m.Spec | None
+    faults: tuple[Diagnostic, ...]
+    entries: Mapping[str, Entry] = field(default_factory=dict)
+    signatures: Mapping[str, Signature | None] = field(default_factory=dict)
+    files: tuple[File, ...] = ()
+
+
 def check(spec: Source, overlays: Sequence[Source], read: Reader) -> m.Spec:
     """Composes a spec with its overlays, in order, and checks it. Raises `SpecError`."""
+    found = analyse(spec, overlays, read)
+    if found.spec is None:
+        raise SpecError(*found.faults)
+    return found.spec
+
+
+def analyse(spec: Source, overlays: Sequence[Source], read: Reader) -> Analysis:
     roots = (spec, *overlays)
-    files, diagnostics = gather(roots, read)
+    try:
+        files, diagnostics = gather(roots, read)
+    except SpecError as error:
+        return Analysis(None, error.diagnostics)
     entries, faults = compose(files)
     checker = _Checker(entries, diagnostics + faults)
     for entry in entries.values():
         checker.check_top(entry)
-    checker.diagnostics += objective_faults(entries.values())
-    if checker.diagnostics:
+    faults = [*dict.fromkeys(checker.diagnostics), *objective_faults(entries.values())]
+    checked = None
+    if faults:
         order = {file.source: n for n, file in enumerate(files)}
-        unique = dict.fromkeys(checker.diagnostics)
-        raise SpecError(*sorted(unique, key=lambda d: (order[d.span.source], d.span.start)))
-    titles = [file.title for file in files if file.source in roots and file.title]
-    checked = m.Spec(
-        name="_".join(PurePath(source.path).stem for source in roots),
-        title=" ".join(titles) or None,
-        files=tuple(source.path for source in roots),
-        statements=tuple(with_levels(checker.statements, entries.values())),
-    )
-    if faults := list(pricing_faults(checked)):
-        raise SpecError(*faults)
-    return checked
+        faults.sort(key=lambda d: (order[d.span.source], d.span.start))
+        faults = misfits(spec, files, faults) or faults
+    else:
+        titles = [file.title for file in files if file.source in roots and file.title]
+        checked = m.Spec(
+            name="_".join(PurePath(source.path).stem for source in roots),
+            title=" ".join(titles) or None,
+            files=tuple(source.path for source in roots),
+            statements=tuple(with_levels(checker.statements, entries.values())),
+            verified=frozenset(file.source.path for file in files if file.is_verified),
+        )
+        faults = list(pricing_faults(checked))
+    whole = None if faults else checked
+    return Analysis(whole, tuple(faults), entries, checker.signatures, tuple(files))
 
 
 @dataclass

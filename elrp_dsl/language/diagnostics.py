@@ -18,10 +18,14 @@ class Diagnostic:
     related: tuple[tuple[Span, str], ...] = ()
     """Other places that bear on the fault, each with what it shows."""
 
+    @property
+    def severity(self) -> str:
+        return "warning" if self.code.startswith("W") else "error"
+
     def __str__(self) -> str:
         places = [(self.span, "^", ""), *((span, "-", note) for span, note in self.related)]
         gutter = max(len(str(span.line)) for span, _, _ in places)
-        lines = [f"error[{self.code}]: {self.message}"]
+        lines = [f"{self.severity}[{self.code}]: {self.message}"]
         for span, mark, note in places:
             lines += _excerpt(span, mark, note, gutter)
         return "\n".join([*lines, f"help: {self.remedy}"])
@@ -29,6 +33,7 @@ class Diagnostic:
     def to_json(self) -> dict[str, object]:
         return {
             "code": self.code,
+            "severity": self.severity,
             "message": self.message,
             **_place(self.span),
             "help": self.remedy,

@@ -26,6 +26,14 @@ class File:
     def title(self) -> str | None:
         return next((t.text for t in self.statements if isinstance(t, s.Title)), None)
 
+    @property
+    def is_verified(self) -> bool:
+        return any(isinstance(x, s.Verified) for x in self.statements)
+
+    @property
+    def header(self) -> s.Overlay | None:
+        return next((x for x in self.statements if isinstance(x, s.Overlay)), None)
+
 
 def locate(path: str, beside: str, read: Reader) -> Source | None:
     """An included file: beside the one that names it, or else among the shipped specs."""

@@ -30,7 +30,7 @@ def split_statements(source: Source) -> list[Chunk]:
     offset = 0
     for line in source.text.split("\n"):
         start, offset = offset, offset + len(line) + 1
-        code = _code(line)
+        code = code_of(line)
         words = code.lstrip()
         if not words:
             continue
@@ -50,7 +50,8 @@ def split_statements(source: Source) -> list[Chunk]:
     return top
 
 
-def _code(line: str) -> str:
+def code_of(line: str) -> str:
+    """The line up to its comment."""
     match = _BEFORE_COMMENT.match(line)
     assert match
     return match.group().rstrip()

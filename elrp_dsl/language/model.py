@@ -40,6 +40,7 @@ class Param(Statement):
     lower: Term | None = None
     upper: Term | None = None
     within: SetTerm | None = None
+    unit: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -48,6 +49,7 @@ class Variable(Statement):
     """`continuous`, `integer` or `binary`."""
     lower: Term | None = None
     upper: Term | None = None
+    unit: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -104,6 +106,8 @@ class Spec:
     files: tuple[str, ...]
     """The spec's own path, then its overlays'."""
     statements: tuple[Statement, ...]
+    verified: frozenset[str] = field(default=frozenset(), compare=False, repr=False)
+    """The files that say `verified`."""
 
     def all(self, kind: type[S]) -> list[S]:
         return [statement for statement in self.statements if isinstance(statement, kind)]

@@ -63,6 +63,12 @@ def _statements(
             yield statement
 
 
+def tokens(span: Span) -> list[Token]:
+    """Of a statement that parses, with a keyword told from a name of the same spelling."""
+    text = TextSlice(span.source.text, span.start, span.end)
+    return _parser().parse_interactive(text).exhaust_lexer()
+
+
 def _statement(span: Span) -> s.Statement:
     try:
         tree = _parser().parse(TextSlice(span.source.text, span.start, span.end))

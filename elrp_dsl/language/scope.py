@@ -8,6 +8,7 @@ from elrp_dsl.language import syntax as s
 from elrp_dsl.language import terms as t
 from elrp_dsl.language.diagnostics import Diagnostic
 from elrp_dsl.language.source import Span
+from elrp_dsl.language.units import Measure
 
 Sort = frozenset[str]
 """Where a member can come from: data sets, member parameters, and the three below."""
@@ -34,6 +35,7 @@ class Value:
     kind: str
     """`number`, `member`, `condition`, `linear`, or `error` once a fault is reported."""
     sort: Sort = NUMBER
+    unit: Measure = None
 
 
 UNKNOWN = Value(t.Constant(0), "error", frozenset())
@@ -64,6 +66,7 @@ class Signature:
     domain: t.Domain = field(default_factory=t.Domain)
     kind: str = "number"
     sort: Sort = NUMBER
+    unit: Measure = None
 
     @property
     def shape(self) -> tuple[Span, str]:

@@ -110,7 +110,7 @@ Expr = (
 
 @dataclass(frozen=True)
 class Trait(Node):
-    """`binary`, `integer`, `member`, or `>=`, `<=` or `in` with its operand."""
+    """`binary`, `integer`, `member`, or `>=`, `<=`, `in` or `unit` with its operand."""
 
     word: str
     operand: Expr | None = None
@@ -224,6 +224,11 @@ class Overlay(Node):
 
 
 @dataclass(frozen=True)
+class Verified(Node):
+    """Says that the file's constraints state only rules that the verifier checks."""
+
+
+@dataclass(frozen=True)
 class Drop(Node):
     names: tuple[Name, ...]
 
@@ -234,4 +239,4 @@ class Symbol(Node):
     text: str
 
 
-Statement = Definition | Title | Include | Overlay | Drop | Symbol
+Statement = Definition | Title | Include | Overlay | Verified | Drop | Symbol

@@ -8,6 +8,8 @@ from __future__ import annotations
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields
 
+from elrp_dsl.language.source import Span
+
 
 @dataclass(frozen=True)
 class Constant:
@@ -139,6 +141,8 @@ class Binder:
 
     pattern: tuple[Bind | Term, ...]
     collection: SetTerm
+    span: Span | None = field(default=None, compare=False, repr=False)
+    """Where the spec writes it out."""
 
 
 @dataclass(frozen=True)

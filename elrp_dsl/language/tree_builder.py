@@ -89,6 +89,8 @@ def _statement(rule: str, span: Span, children: list[Any]) -> s.Statement:
             return s.Include(span, str(word), _string(path))
         case "overlay", _:
             return s.Overlay(span, tuple(map(_string, children)))
+        case "verified", _:
+            return s.Verified(span)
         case "drop", _:
             return s.Drop(span, tuple(children))
         case "symbol", [name, text]:

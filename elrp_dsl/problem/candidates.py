@@ -86,4 +86,5 @@ def with_stations_at(instance: Instance, hosts: Sequence[Node]) -> Instance:
         stations=(*instance.stations, *added),
         time=instance.time[np.ix_(rows, rows)],
         energy=instance.energy[np.ix_(rows, rows)],
+        distance=None if instance.distance is None else instance.distance[np.ix_(rows, rows)],
     )

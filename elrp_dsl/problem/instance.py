@@ -1,8 +1,9 @@
 """An instance of the problem, in the units of the file that it came from."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -15,12 +16,16 @@ NodeId = int | str
 
 @dataclass(frozen=True)
 class Node:
+    """In a geographic instance x is the longitude. Both are NaN where only matrices are given."""
+
     id: NodeId
     x: float
     y: float
     service: float = 0.0
     charger: str | None = None
     """For a station, its key in `Instance.curves`."""
+    exists: bool = False
+    """A station that is already built: it is open, and does not count towards the limit."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,11 +43,17 @@ class Instance:
     max_duration: float
     """The longest a route may take; infinite when there is no limit."""
     max_stations: int
+    """The most stations that may open, besides those that exist."""
     max_routes: int | None = None
     notes: tuple[str, ...] = ()
     """What the file holds that could change the answer and is not used. Show these to the user."""
     travel: Travel | None = None
     """The rule that gave `time` and `energy` from the coordinates, if one did."""
+    distance: NDArray[np.float64] | None = None
+    """Where no rule gives it, and the file does."""
+    geographic: bool = False
+    data: Mapping[str, Any] = field(default_factory=dict)
+    """What variants read, such as time windows, in the form of JSON data."""
 
     @cached_property
     def nodes(self) -> tuple[Node, ...]:
@@ -64,6 +75,21 @@ class Instance:
     @property
     def station_positions(self) -> range:
         return range(1 + len(self.customers), len(self.nodes))
+
+    @cached_property
+    def existing(self) -> frozenset[int]:
+        """The positions of the stations that are already built."""
+        return frozenset(k for k in self.station_positions if self.nodes[k].exists)
+
+    @property
+    def all_may_open(self) -> bool:
+        return self.max_stations >= len(self.stations) - len(self.existing)
+
+    @property
+    def distances(self) -> NDArray[np.float64] | None:
+        if self.travel is None:
+            return self.distance
+        return self.travel.distances([(node.x, node.y) for node in self.nodes])
 
     def curve(self, station: Node) -> ChargingCurve:
         assert station.charger is not None

@@ -21,3 +21,11 @@ class Plan:
     routes: tuple[Route, ...]
     stations: tuple[NodeId, ...] | None = None
     """The open stations; None means those that the routes visit."""
+    vehicles: tuple[NodeId, ...] | None = None
+    """With a mixed fleet, each route's type of vehicle."""
+    scenarios: tuple[NodeId, ...] | None = None
+    """With uncertain consumption, the scenario that each route is for."""
+
+    def labels(self, route: int) -> dict[str, NodeId]:
+        given = {"vehicle": self.vehicles, "scenario": self.scenarios}
+        return {name: own[route] for name, own in given.items() if own is not None}

@@ -1,13 +1,17 @@
-"""Plans in files: our JSON, and the XML in which EVRP-NL plans are published."""
+"""Plans in files: our JSON and CSV, and the XML in which EVRP-NL plans are published."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 from elrp_dsl.errors import InputError
-from elrp_dsl.files import StrPath, parse_json
+from elrp_dsl.files import StrPath
+from elrp_dsl.json_files import parse_json
 from elrp_dsl.problem.archive import read_plain_or_zipped
 from elrp_dsl.problem.instance import NodeId
 from elrp_dsl.problem.plan import Plan, Route, Visit
+from elrp_dsl.problem.sheet_files import read_sheets
+from elrp_dsl.problem.sheets import Sheet, label
 from elrp_dsl.problem.xml_tree import MAX_MAGNITUDE, Element, parse_xml
 
 PLAN_VERSION = 1
@@ -16,7 +20,9 @@ _SHAPE = 'a plan is {"routes": [[{"node": 0}, {"node": 7, "charge": 500}, …], 
 
 
 def read_plan(path: StrPath) -> Plan:
-    """The content tells the format, whatever the file's name."""
+    """A table goes by its name. For JSON and XML, the content tells which."""
+    if Path(path).suffix.lower() in (".csv", ".tsv", ".xlsx"):
+        return _from_sheet(next(read_sheets(path)))
     text = read_plain_or_zipped(path)
     if text.lstrip().startswith("<"):
         return _from_xml(parse_xml(text, str(path)))
@@ -28,10 +34,12 @@ def plan_to_json(plan: Plan) -> dict[str, Any]:
     if stations is None:
         stops = (visit for route in plan.routes for visit in route if visit.charge is not None)
         stations = tuple(dict.fromkeys(stop.node for stop in stops))
+    labels = {"vehicles": plan.vehicles, "scenarios": plan.scenarios}
     return {
         "version": PLAN_VERSION,
         "stations": list(stations),
         "routes": [[_visit_to_json(visit) for visit in route] for route in plan.routes],
+        **{name: list(own) for name, own in labels.items() if own is not None},
     }
 
 
@@ -59,10 +67,14 @@ def plan_from_json(data: object, source: str = "plan") -> Plan:
         _route(route, f"{source}: route {number}")
         for number, route in enumerate(_list(data["routes"], f'{source}: "routes"'), start=1)
     )
-    if data.get("stations") is None:
-        return Plan(routes)
-    place = f'{source}: "stations"'
-    return Plan(routes, tuple(_id(station, place) for station in _list(data["stations"], place)))
+    lists = {}
+    for name in ("stations", "vehicles", "scenarios"):
+        if data.get(name) is not None:
+            place = f'{source}: "{name}"'
+            lists[name] = tuple(_id(member, place) for member in _list(data[name], place))
+            if name != "stations" and len(lists[name]) != len(routes):
+                raise InputError(f"{place} must have an entry for each route")
+    return Plan(routes, **lists)
 
 
 def _route(data: object, place: str) -> Route:
@@ -103,11 +115,39 @@ def _shown(value: object) -> str:
 def _from_xml(root: Element) -> Plan:
     if root.tag != "solution":
         raise root.error(f"this is not a plan: its root is <{root.tag}>, not <solution>")
+    routes = root.all("route")
+    visits = (map(_visit_from_xml, route.one("sequence").all("node")) for route in routes)
+    return Plan(tuple(map(tuple, visits)), None, *_labels([route.attributes for route in routes]))
+
+
+def _labels(routes: list[dict[str, str]]) -> list[tuple[NodeId, ...] | None]:
+    columns = ([route.get(name, "") for route in routes] for name in ("vehicle", "scenario"))
+    return [tuple(map(label, column)) if any(column) else None for column in columns]
+
+
+def _from_sheet(sheet: Sheet) -> Plan:
+    header = sheet.header(lambda row: {"route", "node"} <= set(row))
+    if header is None:
+        raise InputError(f"{sheet.source}: no row names the columns route and node")
+    names = ("route", "stop", "node", "charge", "vehicle", "scenario", "version")
+    routes: dict[str, list[tuple[float, Visit]]] = {}
+    firsts = []
+    for line, row in sheet.records(header, sheet.columns(header, {n: n for n in names})):
+        numbers = {
+            n: sheet.number(line, n, row[n], signed=True)
+            for n in ("stop", "charge", "version")
+            if row.get(n)
+        }
+        if numbers.get("version", 1) > PLAN_VERSION:
+            raise sheet.error(line, "the plan's version is newer than this elrpc", "upgrade elrpc")
+        if not row["route"] or not row["node"] or not row["node"].isprintable():
+            raise sheet.error(line, "a stop needs a route and a node")
+        firsts += [] if row["route"] in routes else [row]
+        visit = Visit(label(row["node"]), numbers.get("charge"))
+        routes.setdefault(row["route"], []).append((numbers.get("stop", line), visit))
+    ordered = (sorted(stops, key=lambda stop: stop[0]) for stops in routes.values())
     return Plan(
-        tuple(
-            tuple(_visit_from_xml(node) for node in route.one("sequence").all("node"))
-            for route in root.all("route")
-        )
+        tuple(tuple(visit for _, visit in stops) for stops in ordered), None, *_labels(firsts)
     )
 
 
@@ -115,4 +155,4 @@ def _visit_from_xml(node: Element) -> Visit:
     if (wait := node.find("wait")) and wait.number() != 0:
         raise wait.error(f"the plan waits at {node.label}, but waiting is no part of this problem")
     charge = node.find("charge")
-    return Visit(node.integer("id"), charge.number() if charge else None)
+    return Visit(label(node.attribute("id")), charge.number() if charge else None)

@@ -1,7 +1,7 @@
 """Recharge paths: the sequences of stations that may come between two customers."""
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Literal
 
 import numpy as np
@@ -9,10 +9,12 @@ import numpy as np
 from elrp_dsl.errors import InputError, TooLargeError
 from elrp_dsl.problem.instance import Instance
 from elrp_dsl.problem.paths.exhaustive import all_paths
+from elrp_dsl.problem.paths.full import full_paths
 from elrp_dsl.problem.paths.paper import paper_paths
 from elrp_dsl.problem.paths.safe import safe_paths
 from elrp_dsl.problem.paths.scope import Scope
 from elrp_dsl.problem.paths.tally import Overflow, Tally
+from elrp_dsl.problem.rules import Rules
 
 Dominance = Literal["safe", "paper", "none"]
 DOMINANCE = ("safe", "paper", "none")
@@ -53,6 +55,9 @@ def recharge_paths(
         raise InputError(f"dominance must be safe, paper or none, not {dominance!r}")
     if max_stops is not None and max_stops < 0:
         raise InputError(f"max_stops must be 0 or more, not {max_stops}")
+    if Rules.of(instance).swap_time is not None:
+        # The bounds on duration go by the curves, which a swap does not follow.
+        instance = replace(instance, max_duration=math.inf)
     limit = math.inf if max_total_stops is None else max_total_stops
     ends = np.arange(1 + len(instance.customers))
     most_stops = len(ends) ** 2 * _most_stops(len(instance.stations), max_stops)
@@ -79,7 +84,10 @@ def _generate(tally: Tally, dominance: str, via_depot: bool) -> bool:
         if dominance == "paper":
             paper_paths(scope, tally)
         elif dominance == "safe":
-            safe_paths(scope, tally, via_depot)
+            if Rules.of(scope.instance).full_recharge:
+                full_paths(scope, tally)
+            else:
+                safe_paths(scope, tally, via_depot)
             tally.removed["safe dominance"] = tally.feasible_count - tally.path_count
         else:
             all_paths(scope, tally)

@@ -18,14 +18,19 @@ def instance_to_json(instance: Instance) -> dict[str, Any]:
         "travel": asdict(instance.travel) if instance.travel else None,
         "depot": _place(instance.depot),
         "customers": [_place(node) | {"service": node.service} for node in instance.customers],
-        "stations": [_place(node) | {"charger": node.charger} for node in instance.stations],
+        "stations": [
+            _place(node) | {"charger": node.charger, "exists": node.exists}
+            for node in instance.stations
+        ],
         "curves": {
             name: {"levels": list(c.levels), "times": list(c.times), "convex": c.is_convex}
             for name, c in instance.curves.items()
         },
+        "geographic": instance.geographic,
+        "data": dict(instance.data),
         "notes": list(instance.notes),
     }
 
 
 def _place(node: Node) -> dict[str, Any]:
-    return {"id": node.id, "x": node.x, "y": node.y}
+    return {"id": node.id} | ({"x": node.x, "y": node.y} if math.isfinite(node.x) else {})

@@ -22,6 +22,11 @@ class Rule(StrEnum):
     DURATION = "duration"
     STATION_LIMIT = "station-limit"
     ROUTE_LIMIT = "route-limit"
+    TIME_WINDOW = "time-window"
+    LOAD = "load"
+    BELOW_RESERVE = "below-reserve"
+    PARTIAL_CHARGE = "partial-charge"
+    UNKNOWN_LABEL = "unknown-label"
 
 
 @dataclass(frozen=True)
@@ -49,6 +54,12 @@ class Verdict:
     """Those that the routes visit."""
     violations: tuple[Violation, ...]
     routes: tuple[tuple[ReplayedVisit, ...], ...]
+    labels: tuple[str, ...] = ()
+    """Each route's vehicle or scenario, or empty text."""
+    variants: tuple[str, ...] = ()
+    """Whose rules were checked, besides the problem's own."""
+    unchecked: tuple[str, ...] = ()
+    """The spec's constraints that state no rule that the verifier knows."""
 
     @property
     def valid(self) -> bool:
@@ -65,6 +76,8 @@ class Verdict:
             "driving_time": self.driving_time,
             "charging_time": self.charging_time,
             "stations": list(self.stations),
+            "variants": list(self.variants),
+            "unchecked": list(self.unchecked),
             "violations": [{"rule": str(v.rule), "message": v.message} for v in self.violations],
             "routes": [
                 [{k: v for k, v in asdict(visit).items() if v is not None} for visit in route]

@@ -1,19 +1,24 @@
 """Reading VRP-REP XML, with the battery data of Montoya et al. (2017)."""
 
 import math
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from elrp_dsl.files import StrPath
+from elrp_dsl.json_files import parse_json
 from elrp_dsl.problem.archive import read_plain_or_zipped
+from elrp_dsl.problem.checks import energy_notes
 from elrp_dsl.problem.instance import Instance
+from elrp_dsl.problem.vrprep_links import read_links
 from elrp_dsl.problem.vrprep_nodes import read_places
 from elrp_dsl.problem.vrprep_vehicle import only_profile, read_battery, read_curves, read_travel
 from elrp_dsl.problem.xml_tree import Element, parse_xml
 
 FORMAT_VERSION = 1
-"""Of the <elrp> element, which holds the limits that VRP-REP has no place for."""
+"""Of the <elrp> element, which holds what VRP-REP has no place for."""
 
-_MEANINGS = {"tw": "time windows", "quantity": "loads", "capacity": "load limits", "cz": "heights"}
+_MEANINGS = {"tw": "time windows", "cz": "heights"}
 
 
 def read_instance(path: StrPath) -> Instance:
@@ -23,29 +28,49 @@ def read_instance(path: StrPath) -> Instance:
     fleet = root.one("fleet")
     profile = only_profile(fleet)
     battery = read_battery(profile)
-    travel = read_travel(root.one("network"), profile)
-    curves = read_curves(profile, battery)
-    places = read_places(root, profile, curves)
+    curves, network = read_curves(profile, battery), root.one("network")
+    links = network.find("links")
+    places = read_places(root, profile, curves, links is not None)
+    depot, *others = places.nodes.values()
+    stations = tuple(others[places.customers :])
+    notes, travel, distance = places.notes, None, None
+    if links:
+        read = read_links(links, profile, list(places.nodes), places.numbers, battery)
+        time, energy, distance, notes = read.time, read.energy, read.distance, notes + read.notes
+    else:
+        travel = read_travel(network, profile, places.geographic)
+        time, energy = travel.matrices([(node.x, node.y) for node in (depot, *others)])
     max_stations, max_routes = _limits(fleet, profile)
-    duration = profile.find("max_travel_time")
-    name = root.find("info", "name")
-    nodes = (places.depot, *places.customers, *places.stations)
-    time, energy = travel.matrices([(node.x, node.y) for node in nodes])
-    return Instance(
+    duration, name = profile.find("max_travel_time"), root.find("info", "name")
+    instance = Instance(
         name=name.text if name and name.text else Path(path).stem,
-        depot=places.depot,
-        customers=places.customers,
-        stations=places.stations,
+        depot=depot,
+        customers=tuple(others[: places.customers]),
+        stations=stations,
         curves=curves,
         time=time,
         energy=energy,
         battery=battery,
         max_duration=duration.positive() if duration else math.inf,
-        max_stations=len(places.stations) if max_stations is None else max_stations,
+        max_stations=sum(not s.exists for s in stations) if max_stations is None else max_stations,
         max_routes=max_routes,
-        notes=tuple(f"{path}: {note}" for note in (*places.notes, *_unused(root))),
         travel=travel,
+        distance=distance,
+        geographic=places.geographic,
+        data=places.data | _further_data(fleet, profile),
     )
+    notes = (*notes, *energy_notes(instance, profile.error), *_unused(root))
+    return replace(instance, notes=tuple(f"{path}: {note}" for note in notes))
+
+
+def _further_data(fleet: Element, profile: Element) -> dict[str, Any]:
+    data: Any = {}
+    if ours := fleet.find("custom", "elrp", "data"):
+        data = parse_json(ours.text, f"{ours.source}:{ours.line}: <data>")
+        if not isinstance(data, dict):
+            raise ours.error("<data> must hold one JSON object")
+    capacity = profile.find("capacity")
+    return data | ({"capacity": capacity.nonnegative()} if capacity else {})
 
 
 def _limits(fleet: Element, profile: Element) -> tuple[int | None, int | None]:

@@ -1,10 +1,11 @@
 """The vehicle of a VRP-REP instance: its battery, charging curves and way of travelling."""
 
-from itertools import pairwise
+import re
 from typing import Literal
 
+from elrp_dsl.problem.checks import checked_curve
 from elrp_dsl.problem.curve import ChargingCurve
-from elrp_dsl.problem.travel import UNROUNDED, Travel
+from elrp_dsl.problem.travel import UNROUNDED, Metric, Travel
 from elrp_dsl.problem.xml_tree import Element
 
 
@@ -29,16 +30,7 @@ def read_battery(profile: Element) -> float:
     return capacity.positive()
 
 
-def read_travel(network: Element, profile: Element) -> Travel:
-    for tag in ("links", "distance_calculator"):
-        if found := network.find(tag):
-            raise found.error(
-                f"distances by <{tag}> are not supported",
-                "give <cx> and <cy> for each node, with <euclidean/> or <manhattan/>",
-            )
-    metric = _choice(network, "euclidean", "manhattan")
-    if metric is None:
-        raise network.error("<network> has neither <euclidean/> nor <manhattan/>")
+def read_travel(network: Element, profile: Element, geographic: bool) -> Travel:
     rounding: Literal["ceil", "floor"] | int = UNROUNDED
     if rule := _choice(network, "decimals", "ceil", "floor"):
         if rule.tag == "decimals":
@@ -49,9 +41,27 @@ def read_travel(network: Element, profile: Element) -> Travel:
     return Travel(
         speed=speed.positive() if speed else 1.0,
         consumption=profile.one("custom").one("consumption_rate").nonnegative(),
-        metric="euclidean" if metric.tag == "euclidean" else "manhattan",
+        metric=_metric(network, geographic),
         rounding=rounding,
     )
+
+
+def _metric(network: Element, geographic: bool) -> Metric:
+    found = _choice(network, "euclidean", "manhattan", "distance_calculator")
+    if found is None:
+        raise network.error("<network> has no <euclidean/>, <manhattan/> or <links>")
+    if found.tag == "distance_calculator":
+        if not re.fullmatch(r"haversine|great.?circle|geographic(al)?", found.text, re.IGNORECASE):
+            raise found.error(
+                f"the distance calculator {found.text[:40]!r} is unknown",
+                "use haversine, or give the distances as <links>",
+            )
+        if not geographic:
+            raise found.error("haversine distances need <latitude> and <longitude>")
+    elif geographic and found.tag == "manhattan":
+        raise found.error("Manhattan distances need <cx> and <cy>")
+    # A straight line between two places on the globe is a great circle.
+    return "haversine" if geographic else "manhattan" if found.tag == "manhattan" else "euclidean"
 
 
 def _choice(parent: Element, *tags: str) -> Element | None:
@@ -78,27 +88,4 @@ def _curve(function: Element, label: str, battery: float) -> ChargingCurve:
         raise function.error(f"{label} needs at least two breakpoints")
     levels = tuple(point.one("battery_level").nonnegative() for point in points)
     times = tuple(point.one("charging_time").nonnegative() for point in points)
-    if levels[0] or times[0]:
-        raise points[0].error(
-            f"{label} must start at level 0 and time 0, not {levels[0]:g} and {times[0]:g}"
-        )
-    for what, values in (("level", levels), ("time", times)):
-        for point, (before, after) in zip(points[1:], pairwise(values), strict=True):
-            if after <= before:
-                raise point.error(
-                    f"{label} must rise, but its {what} goes from {before:g} to {after:g}"
-                )
-    curve = ChargingCurve(levels, times)
-    if not curve.reaches(battery):
-        raise points[-1].error(
-            f"{label} ends at {levels[-1]:g}, below the battery's capacity of {battery:g}",
-            "use one unit of energy, such as Wh, for both"
-            if battery > 100 * levels[-1]
-            else "add a breakpoint for a full battery",
-        )
-    if levels[-1] > 100 * battery:
-        raise points[-1].error(
-            f"{label} ends at {levels[-1]:g}, far past the battery's capacity of {battery:g}",
-            "use one unit of energy, such as Wh, for both",
-        )
-    return curve.clipped(battery)
+    return checked_curve(label, levels, times, battery, lambda k, *why: points[k].error(*why))

@@ -90,6 +90,12 @@ class Element:
             raise self.error(f"{what} must be {least} or more, but is {text}")
         return int(match[1])
 
+    def truth(self, attribute: str | None = None, default: bool = False) -> bool:
+        text = (self.attributes.get(attribute, str(default)) if attribute else self.text).lower()
+        if text not in ("true", "false", "1", "0"):
+            raise self.error(f"{attribute or self.tag} must be true or false, not {text[:40]!r}")
+        return text in ("true", "1")
+
     def unseen(self) -> Iterator["Element"]:
         """The outermost elements below this one that no reader asked for."""
         for child in self.children:

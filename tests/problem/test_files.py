@@ -4,7 +4,8 @@ import stat
 import pytest
 
 from elrp_dsl.errors import InputError
-from elrp_dsl.files import atomic_path, read_json, read_text, write_atomic
+from elrp_dsl.files import atomic_path, read_text, write_atomic
+from elrp_dsl.json_files import read_json
 
 
 @pytest.mark.parametrize(

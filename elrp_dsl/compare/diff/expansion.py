@@ -83,9 +83,15 @@ def constant(parts: list[Summand]) -> Fraction | None:
 
 
 def _product(left: list[Summand], right: list[Summand], whole: t.Term) -> list[Summand]:
-    if len(left) * len(right) > max(MAX_SUMMANDS, len(left), len(right)):
+    size, longer = len(left) * len(right), max(len(left), len(right))
+    # Copying a product that stayed whole into several summands would cost exponential time.
+    if size > max(MAX_SUMMANDS, longer) or (size > 1 and any(map(_holds_product, left + right))):
         return [Summand(factors=((whole, 1),))]
     return [a * b for a in left for b in right]
+
+
+def _holds_product(part: Summand) -> bool:
+    return any(n > 0 and isinstance(f, t.Binary) and f.op == "*" for f, n in part.factors)
 
 
 def _reciprocal(divisor: t.Term, known: Definitions) -> Summand:

@@ -6,6 +6,7 @@ from itertools import count
 from typing import Any, TypeVar
 
 from elrp_dsl.language import terms as t
+from elrp_dsl.language.source import Span
 
 N = TypeVar("N")
 
@@ -24,7 +25,7 @@ def written(name: str) -> str:
 def map_children(node: Any, change: Callable[[Any], Any]) -> Any:
     if isinstance(node, tuple):
         return tuple(map(change, node))
-    if is_dataclass(node) and not isinstance(node, type):
+    if is_dataclass(node) and not isinstance(node, type | Span):
         return type(node)(**{name: change(child) for name, child in vars(node).items()})
     return node
 

@@ -153,6 +153,8 @@ def _entry(found: Equation) -> Entry:
     meaning = statement.description or (statement.name if statement.symbol else "")
     if meaning and statement.name.endswith(".base"):
         meaning += ", before it is redefined"
+    if (unit := getattr(statement, "unit", None)) and unit != "1":
+        meaning = f"{meaning} ({unit})".strip()
     return Entry(statement.name, found.subject, meaning, ranges)
 
 

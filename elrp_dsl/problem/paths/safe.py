@@ -19,7 +19,7 @@ MAX_CELLS = 700
 
 
 def safe_paths(scope: Scope, tally: Tally, via_depot: bool) -> None:
-    if scope.stations and scope.allows((scope.stations[0],)):
+    if any(scope.allows((station,)) for station in scope.stations):
         _Search(scope, tally, via_depot).run()
 
 
@@ -31,7 +31,7 @@ class _Search:
         self.tails, self.heads = self._side(scope.tails), self._side(scope.heads)
         free_fleet = instance.max_routes is None or instance.max_routes >= len(instance.customers)
         self.rules = Dominance(scope, self.tails, self.heads, self.toll, via_depot and free_fleet)
-        self.pool = Pool(all_open=instance.max_stations >= len(instance.stations))
+        self.pool = Pool(all_open=instance.all_may_open)
         self.exits = {s: [g for g in self.heads.gates if g[-1] == s] for s in scope.stations}
         self.moves = cache(self._moves)
 

@@ -26,17 +26,17 @@ class Ends:
         self.reverse = reverse
         self.time = instance.time.T if reverse else instance.time
         self.energy = instance.energy.T if reverse else instance.energy
-        self.depot_time = _shortest(self.time, [0])
-        self.depot_energy = _shortest(self.energy, [0])
+        self.depot_time = shortest(self.time, [0])
+        self.depot_energy = shortest(self.energy, [0])
         self.service = np.array([instance.nodes[position].service for position in positions])
-        since_charging = _shortest(self.energy, [0, *instance.station_positions])
+        since_charging = shortest(self.energy, [0, *instance.station_positions])
         self.spare = instance.battery - since_charging[positions]
         """The most energy that a vehicle can have on leaving each end."""
         self.elapsed = self.depot_time[positions] + self.service
         self.spent = self.depot_energy[positions]
 
 
-def _shortest(cost: Floats, sources: Sequence[int]) -> Floats:
+def shortest(cost: Floats, sources: Sequence[int]) -> Floats:
     best = np.full(len(cost), np.inf)
     best[sources] = 0.0
     done = np.zeros(len(cost), dtype=bool)
@@ -68,7 +68,7 @@ class Scope:
         """The least time that a unit of energy takes to charge, anywhere."""
 
     def allows(self, stations: Stations) -> bool:
-        return len(set(stations)) <= self.instance.max_stations and (
+        return len(set(stations) - self.instance.existing) <= self.instance.max_stations and (
             self.max_stops is None or len(stations) <= self.max_stops
         )
 

@@ -1,5 +1,6 @@
 """The map: routes, customers, and open and closed sites."""
 
+import math
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import Any
@@ -8,6 +9,7 @@ from matplotlib.axes import Axes
 
 from elrp_dsl.problem.instance import Instance, Node
 from elrp_dsl.problem.plots.style import ALARM, GREY, INK, colour, literal, quieten
+from elrp_dsl.problem.rules import places
 from elrp_dsl.problem.verdict import Verdict
 
 _MOST_LABELS = 60
@@ -16,18 +18,25 @@ _MARKERS = "^DvP<>X"
 
 def draw_map(axes: Axes, instance: Instance, verdict: Verdict) -> None:
     quieten(axes)
-    axes.set_aspect("equal", adjustable="datalim")
+    nodes = places(instance)
+    if not all(math.isfinite(node.x) for node in nodes.values()):
+        axes.set_axis_off()
+        axes.text(0.5, 0.5, "no map: the places have no coordinates", ha="center", color=GREY)
+        return
+    # A degree of longitude is shorter than one of latitude.
+    shrink = math.cos(math.radians(instance.depot.y)) if instance.geographic else 1.0
+    axes.set_aspect(1 / max(shrink, 0.05), adjustable="datalim")
     axes.margins(0.07)
     roomy = len(instance.nodes) <= _MOST_LABELS
     for number, route in enumerate(verdict.routes):
-        nodes = [instance.nodes[instance.position[visit.node]] for visit in route]
-        _route(axes, nodes, colour(number), roomy)
+        _route(axes, [nodes[visit.node] for visit in route], colour(number), roomy)
 
     size = 1.0 if roomy else 0.45
     visited = {visit.node for route in verdict.routes for visit in route}
     missed = [c for c in instance.customers if verdict.routes and c.id not in visited]
     served = [c for c in instance.customers if c not in missed]
-    _marks(axes, [instance.depot], "depot", marker="s", s=70, c=INK, zorder=6)
+    depots = [node for node in nodes.values() if not instance.locate(node.id)]
+    _marks(axes, depots, "depot", marker="s", s=70, c=INK, zorder=6)
     _marks(axes, served, "customer", s=24 * size, c=INK, zorder=5)
     _marks(axes, missed, "not served", marker="x", s=50 * size, c=ALARM, zorder=5)
     for number, charger in enumerate(sorted({str(s.charger) for s in instance.stations})):
@@ -35,7 +44,8 @@ def draw_map(axes: Axes, instance: Instance, verdict: Verdict) -> None:
             sites = [
                 site
                 for site in instance.stations
-                if site.charger == charger and (site.id in verdict.stations) == (state == "open")
+                if site.charger == charger
+                and (site.exists or site.id in verdict.stations) == (state == "open")
             ]
             marker = _MARKERS[number % len(_MARKERS)]
             area = (80 if marker == "D" else 130) * size
@@ -72,8 +82,8 @@ def _marks(axes: Axes, nodes: Sequence[Node], label: str, **look: Any) -> None:
 
 def _labels(axes: Axes, instance: Instance, verdict: Verdict, roomy: bool) -> None:
     """A site may stand at a customer, so its id goes below and a customer's above."""
-    for node in instance.nodes:
-        is_open = node.id in verdict.stations
+    for node in places(instance).values():
+        is_open = node.exists or node.id in verdict.stations
         if roomy or is_open:
             axes.annotate(
                 literal(node.id),

@@ -73,13 +73,14 @@ def _model(instance: Instance, columns: Sequence[Column]) -> highspy.HighsLp:
     """
     customers, stations = len(instance.customers), len(instance.stations)
     fleet_row, sites_row = customers, customers + 1
-    limited = instance.max_stations < len(frozenset().union(*(c.stations for c in columns)))
+    new = frozenset().union(*(column.stations for column in columns)) - instance.existing
+    limited = instance.max_stations < len(new)
     links: dict[tuple[int, int], int] = {}
     starts, rows = [0], []
     for column in columns:
         rows += [customer - 1 for customer in column.customers]
         rows.append(fleet_row)
-        for station in sorted(column.stations) if limited else ():
+        for station in sorted(column.stations & new) if limited else ():
             for customer in column.customers:
                 rows.append(links.setdefault((customer, station), sites_row + 1 + len(links)))
         starts.append(len(rows))
@@ -109,7 +110,7 @@ def _start(instance: Instance, incumbent: Sequence[Column], columns: int) -> hig
     values = [0.0] * (columns + len(instance.stations))
     for k, route in enumerate(incumbent):
         values[k] = 1.0
-        for station in route.stations:
+        for station in route.stations - instance.existing:
             values[columns + station - len(instance.customers) - 1] = 1.0
     start = highspy.HighsSolution()
     start.col_value = values

@@ -11,11 +11,13 @@ _MOST_SWAPS_COMPARED = 6
 
 
 def used_stations(worker: Worker) -> frozenset[int]:
-    return frozenset().union(*(c.stations for c in worker.columns(worker.routes(), worker.open)))
+    routes = worker.columns(worker.routes(), worker.open)
+    return frozenset().union(*(route.stations for route in routes)) - worker.existing
 
 
 def filled(worker: Worker, stations: Collection[int]) -> frozenset[int]:
     """`stations`, and others at random up to the limit: an unused station costs nothing."""
+    stations = set(stations) - worker.existing
     others = [s for s in worker.stations if s not in stations]
     return frozenset([*stations, *_sample(worker, others, worker.max_open - len(stations))])
 
@@ -69,12 +71,13 @@ def _reaching(worker: Worker, customer: int) -> frozenset[int]:
     available = worker.network.max_duration - worker.network.nodes["service"][customer]
     if route.cost == np.inf or route.cost > available:
         [route] = worker.columns([[customer]], worker.stations)
-    if route.stations <= worker.open or len(route.stations) > worker.max_open:
+    needed = route.stations - worker.existing
+    if needed <= worker.open or len(needed) > worker.max_open:
         return swapped(worker, worker.open)
-    others = _sample(worker, worker.open - route.stations, worker.max_open)
+    others = _sample(worker, worker.open - needed, worker.max_open)
     used = used_stations(worker)
     others.sort(key=lambda station: station not in used)
-    return route.stations | {*others[: worker.max_open - len(route.stations)]}
+    return needed | {*others[: worker.max_open - len(needed)]}
 
 
 def _take_best(worker: Worker, choices: Iterable[frozenset[int]]) -> None:

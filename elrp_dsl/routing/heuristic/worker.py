@@ -36,7 +36,9 @@ class Worker:
         # Legs hold the detours of one open set, so threads cannot share them.
         self.network = network._replace(legs=network.legs.copy())
         self.random = random
-        self.stations = range(customers + 1, len(network.nodes))
+        # Existing stations are always open, so `stations` and `open` leave them out.
+        self.existing = instance.existing
+        self.stations = [s for s in instance.station_positions if s not in self.existing]
         self.max_open = min(instance.max_stations, len(self.stations))
         self.chooses_sites = 0 < self.max_open < len(self.stations)
         self.open: frozenset[int] = frozenset()
@@ -45,7 +47,7 @@ class Worker:
         self.harvest = build_harvest(network)
         self.space = build_workspace(network, int(random.integers(2**63)), halt)
         current, draft, best = (empty_solution(customers, vehicles) for _ in range(3))
-        best_open = np.zeros(len(self.stations), np.int32)
+        best_open = np.zeros(len(instance.stations), np.int32)
         self.walk = Walk(current, draft, best, best_open, np.zeros(1, RECORD))
         self._customers = np.arange(1, customers + 1, dtype=np.int64)
         self._penalty = _dearer_than_any_insertion(instance)
@@ -117,9 +119,9 @@ class Worker:
 
     def columns(self, routes: Iterable[Sequence[int]], stations: Iterable[int]) -> list[Column]:
         """`routes` with their best charging at `stations`."""
-        set_open(self.network, self.charger, stations)
+        set_open(self.network, self.charger, self.existing.union(stations))
         columns = [column_of(self.network, self.charger, customers) for customers in routes]
-        set_open(self.network, self.charger, self.open)
+        set_open(self.network, self.charger, self.open | self.existing)
         return columns
 
     def routes(self) -> list[tuple[int, ...]]:
@@ -133,7 +135,7 @@ class Worker:
 
     def _set_open(self, stations: Iterable[int]) -> None:
         self.open = frozenset(stations)
-        set_open(self.network, self.charger, self.open)
+        set_open(self.network, self.charger, self.open | self.existing)
 
     def _anneal(
         self, centres: NDArray[np.int64], iterations: int, temperature: float, *, reprice: bool

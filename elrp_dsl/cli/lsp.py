@@ -1,0 +1,2 @@
+def lsp() -> None:
+    pass

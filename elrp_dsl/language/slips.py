@@ -1,0 +1,79 @@
+"""Warnings: what a spec may say, and seldom means."""
+
+from collections.abc import Iterator, Sequence
+
+from elrp_dsl.language import model as m
+from elrp_dsl.language import terms as t
+from elrp_dsl.language.diagnostics import Diagnostic
+from elrp_dsl.language.directions import unbounded_sides
+from elrp_dsl.language.source import Span
+
+
+def warnings(spec: m.Spec) -> list[Diagnostic]:
+    used = {name for statement in spec.statements for name in _names(statement)}
+    found = [*_unused(spec, used), *_unbounded(spec, used)]
+    found += (slip for statement in spec.statements for slip in _idle_indices(statement))
+    return sorted(dict.fromkeys(found), key=lambda d: (d.span.source.path, d.span.start))
+
+
+def warnings_on_bases(specs: Sequence[m.Spec]) -> list[Diagnostic]:
+    return list(dict.fromkeys(warning for spec in specs for warning in warnings(spec)))
+
+
+def empty_family(spec: m.Spec, name: str) -> Diagnostic | None:
+    """For a family that the data gave no rows. A library's may well be empty."""
+    family = next(x for x in spec.all(m.Constraint) if x.name == name)
+    path = family.span.source.path
+    if path in spec.verified and path not in spec.files:
+        return None
+    remedy = "check its sets and its `if` against the data"
+    return Diagnostic("W004", f"{name} has no rows on this data", _name_span(family), remedy)
+
+
+def _parts(statement: m.Statement) -> tuple[object, ...]:
+    return tuple(vars(statement).values())
+
+
+def _names(statement: m.Statement) -> set[str]:
+    return {node.name for node in t.walk(_parts(statement)) if isinstance(node, t.Ref)}
+
+
+def _name_span(statement: m.Statement) -> Span:
+    span, short = statement.span, statement.name.removesuffix(".base").rpartition(".")[2]
+    words = span.text.replace("[", " ").replace(":", " ")
+    at = max(0, f" {words} ".find(f" {short} "))
+    return Span(span.source, span.start + at, span.start + at + len(short))
+
+
+def _unused(spec: m.Spec, used: set[str]) -> Iterator[Diagnostic]:
+    for x in spec.statements:
+        # A library offers parameters that a spec is free to leave alone.
+        own = isinstance(x, m.Param) and "." not in x.name and x.span.source.path in spec.files
+        own = own and bool(spec.all(m.Variable)) and not x.span.text.startswith("replace ")
+        if (own or isinstance(x, m.Variable)) and x.name not in used:
+            kind = "parameter" if own else "variable"
+            message = f"the {kind} {x.name} is never used"
+            yield Diagnostic("W001", message, _name_span(x), f"use it, or write `drop {x.name}`")
+
+
+def _idle_indices(statement: m.Statement) -> Iterator[Diagnostic]:
+    sums = [node for node in t.walk(_parts(statement)) if isinstance(node, t.Aggregate)]
+    # A sum of a constant counts its members.
+    scopes = [(x.domain, (x.body,), "term") for x in sums if not isinstance(x.body, t.Constant)]
+    if isinstance(statement, m.Constraint):
+        scopes.append((statement.domain, (statement.left, statement.right), "row"))
+    for domain, body, what in scopes:
+        used = {node.name for node in t.walk((domain, *body)) if isinstance(node, t.Index)}
+        for binder in domain.binders:
+            if binder.span and used.isdisjoint(t.Domain((binder,)).key):
+                message = f"nothing uses the index that this binds, so every {what} is the same"
+                remedy = "use the index, or check whether another stands in its place"
+                yield Diagnostic("W002", message, binder.span, remedy)
+
+
+def _unbounded(spec: m.Spec, used: set[str]) -> Iterator[Diagnostic]:
+    for variable, sides in unbounded_sides(spec):
+        if variable.name in used:
+            message = f"nothing bounds {variable.name} from {' or '.join(sides)}"
+            remedy = "give it a bound, or a constraint that holds it on that side"
+            yield Diagnostic("W003", message, _name_span(variable), remedy)

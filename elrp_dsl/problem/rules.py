@@ -1,0 +1,171 @@
+"""The rules of the variants that the verifier knows, read from an instance's further data."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, replace
+from numbers import Real
+from typing import Any
+
+import numpy as np
+
+from elrp_dsl.errors import InputError
+from elrp_dsl.problem.instance import Instance, Node, NodeId
+
+SHAPES: dict[str, int | None] = {
+    **dict.fromkeys(("capacity", "safety", "swap_time", "recharge"), 0),
+    **dict.fromkeys(("ready", "due", "demand", "depot_x", "depot_y"), 1),
+    **dict.fromkeys(("battery", "consumption", "available", "probability", "surge"), 1),
+    **dict.fromkeys(("Depots", "Types", "Scenarios")),
+}
+"""The data that the verifier reads, each with its number of indices; None for a set."""
+SCALARS = tuple(name for name, shape in SHAPES.items() if shape == 0)
+
+
+@dataclass(frozen=True)
+class VehicleType:
+    battery: float = 1.0
+    """As a share of the instance's."""
+    consumption: float = 1.0
+    available: float = math.inf
+
+
+@dataclass(frozen=True)
+class Scenario:
+    probability: float = 1.0
+    surge: float = 1.0
+
+
+@dataclass(frozen=True)
+class Rules:
+    """The mappings are by a label's text, since a file may write 4 or "4"."""
+
+    ready: Mapping[str, float]
+    due: Mapping[str, float]
+    demand: Mapping[str, float]
+    capacity: float
+    safety: float
+    swap_time: float | None
+    full_recharge: bool
+    depots: Mapping[str, Node]
+    """Those besides the instance's own."""
+    types: Mapping[str, VehicleType]
+    scenarios: Mapping[str, Scenario]
+
+    @staticmethod
+    def of(instance: Instance) -> "Rules":
+        data = _Data(instance)
+        customers = {str(customer.id) for customer in instance.customers}
+        recharge = instance.data.get("recharge", "partial")
+        if recharge not in ("partial", "full"):
+            raise data.error(f"recharge must be partial or full, not {recharge!r:.40}")
+        swap_time = data.scalar("swap_time", None)
+        types = data.records("Types", battery=1.0, consumption=1.0, available=math.inf)
+        scenarios = data.records("Scenarios", probability=None, surge=1.0)
+        return Rules(
+            ready=data.table("ready", customers),
+            due=data.table("due", customers),
+            demand=data.table("demand", customers),
+            capacity=data.scalar("capacity", math.inf),
+            safety=data.scalar("safety", 0.0),
+            swap_time=swap_time,
+            full_recharge=recharge == "full" or swap_time is not None,
+            depots=data.depots(),
+            types={name: VehicleType(*values) for name, values in types.items()},
+            scenarios={name: Scenario(*values) for name, values in scenarios.items()},
+        )
+
+    @property
+    def in_force(self) -> tuple[str, ...]:
+        given = {
+            "time windows": self.ready or self.due,
+            "load": math.isfinite(self.capacity),
+            "safety reserve": self.safety,
+            "battery swapping": self.swap_time is not None,
+            "full recharge": self.full_recharge and self.swap_time is None,
+            "several depots": self.depots,
+            "mixed fleet": self.types,
+            "scenarios": self.scenarios,
+        }
+        return tuple(name for name, holds in given.items() if holds)
+
+
+def from_depot(instance: Instance, depot: Node) -> Instance:
+    """The instance as a vehicle of a further depot sees it."""
+    assert instance.travel
+    moved = replace(instance, depot=depot)
+    time, energy = instance.travel.matrices([(node.x, node.y) for node in moved.nodes])
+    return replace(moved, time=time, energy=energy)
+
+
+def seen_by(instance: Instance, rules: Rules, labels: Mapping[str, object]) -> Instance:
+    """With the depot, battery and consumption of a route that has these labels."""
+    if depot := rules.depots.get(str(labels.get("depot"))):
+        instance = from_depot(instance, depot)
+    if not (rules.types or rules.scenarios):
+        return instance
+    vehicle = rules.types.get(str(labels.get("vehicle")), VehicleType())
+    scenario = rules.scenarios.get(str(labels.get("scenario")), Scenario())
+    energy = instance.energy * vehicle.consumption * scenario.surge
+    return replace(instance, battery=instance.battery * vehicle.battery, energy=energy)
+
+
+def places(instance: Instance) -> dict[NodeId, Node]:
+    """Every node that a route can visit, with the further depots."""
+    return {node.id: node for node in (*instance.nodes, *Rules.of(instance).depots.values())}
+
+
+class _Data:
+    def __init__(self, instance: Instance) -> None:
+        self.instance, self.given = instance, instance.data
+
+    def error(self, cause: str, remedy: str | None = None) -> InputError:
+        return InputError(f"{self.instance.name}: {cause}", remedy)
+
+    def scalar(self, name: str, default: Any) -> Any:
+        return self._number(name, self.given[name]) if name in self.given else default
+
+    def table(self, name: str, members: Collection[str]) -> dict[str, float]:
+        rows = self.given.get(name, [])
+        rows = list(rows.items()) if hasattr(rows, "items") else rows
+        if not _is_list(rows) or not all(_is_list(row) and len(row) == 2 for row in rows):
+            raise self.error(f"{name} must be a list of rows [key, value]")
+        found = {}
+        for key, value in rows:
+            if str(key) not in members or str(key) in found:
+                cause = "twice" if str(key) in found else f"outside the domain of {name}"
+                raise self.error(f"the data gives {name}[{key}], which is {cause}")
+            found[str(key)] = self._number(f"{name}[{key}]", value)
+        return found
+
+    def records(self, name: str, **defaults: float | None) -> dict[str, list[float]]:
+        members = self.given.get(name, [])
+        if not _is_list(members) or any(map(_is_list, members)):
+            raise self.error(f"{name} must be a list of labels")
+        records: dict[str, list[float]] = {str(member): [] for member in members}
+        for column, default in defaults.items():
+            values = self.table(column, records)
+            for member, record in records.items():
+                if (value := values.get(member, default)) is None:
+                    raise self.error(f"the data has no {column}[{member}]")
+                record.append(value)
+        return records
+
+    def depots(self) -> dict[str, Node]:
+        points = self.records("Depots", depot_x=None, depot_y=None)
+        if points and self.instance.travel is None:
+            raise self.error("further depots need distances from coordinates, not matrices")
+        if taken := [name for name in points if self.instance.locate(name) is not None]:
+            raise self.error(f"the depot {taken[0]} has the id of a node", "give it another")
+        ids = {str(member): member for member in self.given.get("Depots", [])}
+        return {name: Node(ids[name], x, y) for name, (x, y) in points.items()}
+
+    def _number(self, name: str, value: object) -> float:
+        if not isinstance(value, Real) or isinstance(value, bool) or value != value:
+            raise self.error(f"{name} must be a number, not {value!r:.40}")
+        if value < 0 and not name.startswith("depot_"):
+            raise self.error(f"{name} must not be negative, but is {value}")
+        return float(value)
+
+
+def _is_list(value: object) -> bool:
+    return isinstance(value, list | tuple | np.ndarray)

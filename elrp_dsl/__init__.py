@@ -14,6 +14,7 @@ if TYPE_CHECKING:
     from elrp_dsl.formulation.result import Result
     from elrp_dsl.language.diagnostics import SpecError
     from elrp_dsl.loading import load
+    from elrp_dsl.plotting import plot
     from elrp_dsl.reading import read, verify
     from elrp_dsl.registry import register_data, register_pricer, register_separator
 
@@ -25,6 +26,7 @@ __all__ = [
     "compile",
     "load",
     "model_data",
+    "plot",
     "read",
     "register_data",
     "register_pricer",
@@ -33,7 +35,16 @@ __all__ = [
     "verify",
 ]
 
-_HOMES = ("errors", "language.diagnostics", "registry", "loading", "compiling", "reading", "api")
+_HOMES = (
+    "errors",
+    "language.diagnostics",
+    "registry",
+    "loading",
+    "compiling",
+    "reading",
+    "api",
+    "plotting",
+)
 
 
 def __getattr__(name: str) -> Any:

@@ -74,3 +74,12 @@ def _is_finite(token: str) -> bool:
         return math.isfinite(float(token))
     except ValueError:
         return True
+
+
+def finite(value: Any) -> Any:
+    """JSON has no infinity, so it goes as text, which `--set` reads back."""
+    if isinstance(value, dict):
+        return {key: finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [finite(item) for item in value]
+    return str(value) if isinstance(value, float) and not math.isfinite(value) else value

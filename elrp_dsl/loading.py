@@ -17,6 +17,15 @@ from elrp_dsl.language.source import Source
 MAX_SPEC_BYTES = 2**20
 
 
+class LoadedSpec(Spec):
+    """Shows as maths in a notebook."""
+
+    def _repr_html_(self) -> str:
+        from elrp_dsl.compare.typeset import render
+
+        return render(self, "html", fragment=True)
+
+
 def load(spec: StrPath, overlays: Sequence[StrPath] = ()) -> Spec:
     """Reads, composes and checks a spec. Each is a path, or the name of a shipped spec."""
     return load_sources(find_spec(spec), [find_spec(overlay) for overlay in overlays], read_spec)
@@ -32,7 +41,7 @@ def load_sources(spec: Source, overlays: Sequence[Source], read: Reader) -> Spec
     if header := overlay_header(spec):
         remedy = f"apply it to a spec: {os.path.basename(header.bases[0])} --with {spec.path}"
         raise fault("E308", "this file is an overlay, not a whole spec", header.span, remedy)
-    return check(spec, overlays, read)
+    return LoadedSpec(**vars(check(spec, overlays, read)))
 
 
 def load_on_bases(spec: StrPath, overlays: Sequence[StrPath] = ()) -> list[Spec]:

@@ -1,4 +1,4 @@
-"""The public way to draw plans. docs/plots.md shows it at work."""
+"""The public way to draw plans. docs/python.md shows it at work."""
 
 from collections.abc import Mapping, Sequence
 from pathlib import Path

@@ -210,9 +210,9 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         "j",
     )
 
-    # tight.elrp:65  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j, level = q[i,
+    # tight.elrp:74  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j, level = q[i,
     # ... h, j], charging = 0 if h == none else charge.duration[i, h, branch[i, h, j]]
-    r = m.statement("legs", "tight.elrp:65")
+    r = m.statement("legs", "tight.elrp:74")
     legs = m.add_set(
         r, r.over(Arcs, "i", "h", "j").collect(lambda r: [r.i, r.h, r.j]), "i", "h", "j"
     )
@@ -224,12 +224,12 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         r, r.choose(r.h == NONE, lambda r: t[r.i, r.j], lambda r: t[r.i, r.h] + t[r.h, r.j])
     )
 
-    # tight.elrp:65  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j, level = q[i,
+    # tight.elrp:74  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j, level = q[i,
     # ... h, j], charging = 0 if h == none else charge.duration[i, h, branch[i, h, j]]
-    r = m.statement("legs.from", "tight.elrp:65").each(Arcs, "i", "h", "j")
+    r = m.statement("legs.from", "tight.elrp:74").each(Arcs, "i", "h", "j")
     legs_from = m.add_parameter(r, r.i, kind="member")
 
-    r = m.statement("legs.to", "tight.elrp:65").each(Arcs, "i", "h", "j")
+    r = m.statement("legs.to", "tight.elrp:74").each(Arcs, "i", "h", "j")
     legs_to = m.add_parameter(r, r.j, kind="member")
 
     # loops.elrp:7  set Instant = {a in legs if drive[a] <= 1e-5 and legs.from[a] not in Timed and
@@ -373,8 +373,8 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
     r = m.statement("fullest", "tight.elrp:27").each(Visits, "i", "h", "k")
     fullest = m.add_parameter(r, Q - spent[r.i] - e[r.i, r.h])
 
-    # tight.elrp:34  charge = charging(Visits, station: h)
-    r = m.statement("charge.station", "tight.elrp:34").each(Visits, "i", "h", "k")
+    # tight.elrp:39  charge = charging(Visits, station: h)
+    r = m.statement("charge.station", "tight.elrp:39").each(Visits, "i", "h", "k")
     charge_station = m.add_parameter(r, r.h, kind="member")
 
     # segments.elrp:12  set Pieces = {(s, k) for s in Stops, (station[s], k) in Segments} "the
@@ -452,12 +452,12 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         "k2",
     )
 
-    # tight.elrp:67  plan stops[(i, h, j) in Stops]: station = h, used = x[i, h, j], arrival =
+    # tight.elrp:76  plan stops[(i, h, j) in Stops]: station = h, used = x[i, h, j], arrival =
     # ... charge.before[i, h, branch[i, h, j]], level = charge.after[i, h, branch[i, h, j]]
-    r = m.statement("stops", "tight.elrp:67")
+    r = m.statement("stops", "tight.elrp:76")
     m.add_set(r, r.over(Stops, "i", "h", "j").collect(lambda r: [r.i, r.h, r.j]), "i", "h", "j")
 
-    r = m.statement("stops.station", "tight.elrp:67").each(Stops, "i", "h", "j")
+    r = m.statement("stops.station", "tight.elrp:76").each(Stops, "i", "h", "j")
     m.add_parameter(r, r.h, kind="member")
 
     # --- Variables ---
@@ -467,24 +467,40 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
     r = m.statement("turn", "loops.elrp:11").each(Looped, "k")
     turn = m.add_variables(r, lower=0, upper=len(Looped))
 
-    # tight.elrp:29  var x[Arcs] binary "whether an arc is driven"
-    r = m.statement("x", "tight.elrp:29").each(Arcs, "i", "h", "j")
-    x = m.add_variables(r, kind="binary")
+    # tight.elrp:30  var x[Arcs] in 0..1 "whether an arc is driven"
+    r = m.statement("x", "tight.elrp:30").each(Arcs, "i", "h", "j")
+    x = m.add_variables(r, lower=0, upper=1)
 
-    # tight.elrp:30  var y[h in S] binary "whether a station opens"
-    r = m.statement("y", "tight.elrp:30").each(S, "h")
+    # tight.elrp:31  var link[Pairs] binary "whether one node follows another" as "ℓ"
+    r = m.statement("link", "tight.elrp:31").each(Pairs, "i", "j")
+    link = m.add_variables(r, kind="binary")
+
+    # tight.elrp:32  var halt[Visits] binary "whether a visit is made" as "w"
+    r = m.statement("halt", "tight.elrp:32").each(Visits, "i", "h", "k")
+    halt = m.add_variables(r, kind="binary")
+
+    # tight.elrp:33  var calls[h in S] integer in 0..2 * card(C) "visits to a station" as "m"
+    r = m.statement("calls", "tight.elrp:33").each(S, "h")
+    calls = m.add_variables(r, kind="integer", lower=0, upper=2 * len(C))
+
+    # tight.elrp:34  var all_calls integer in 0..2 * card(C) "visits to all stations" as "M"
+    r = m.statement("all_calls", "tight.elrp:34")
+    all_calls = m.add_variables(r, kind="integer", lower=0, upper=2 * len(C))
+
+    # tight.elrp:35  var y[h in S] binary "whether a station opens"
+    r = m.statement("y", "tight.elrp:35").each(S, "h")
     y = m.add_variables(r, kind="binary")
 
-    # tight.elrp:31  var q[Arcs] >= 0 unit kWh "battery level at the end of an arc"
-    r = m.statement("q", "tight.elrp:31").each(Arcs, "i", "h", "j")
+    # tight.elrp:36  var q[Arcs] >= 0 unit kWh "battery level at the end of an arc"
+    r = m.statement("q", "tight.elrp:36").each(Arcs, "i", "h", "j")
     q = m.add_variables(r, lower=0)
 
-    # tight.elrp:32  var tau[Pairs] >= 0 unit h "time at the end of a leg" as "τ"
-    r = m.statement("tau", "tight.elrp:32").each(Pairs, "i", "j")
+    # tight.elrp:37  var tau[Pairs] >= 0 unit h "time at the end of a leg" as "τ"
+    r = m.statement("tau", "tight.elrp:37").each(Pairs, "i", "j")
     tau = m.add_variables(r, lower=0)
 
-    # tight.elrp:33  var routes integer in 0..max_routes "number of routes" as "n"
-    r = m.statement("routes", "tight.elrp:33")
+    # tight.elrp:38  var routes integer in 0..max_routes "number of routes" as "n"
+    r = m.statement("routes", "tight.elrp:38")
     routes = m.add_variables(r, kind="integer", lower=0, upper=max_routes)
 
     # segments.elrp:23  var held[p in Pieces] in 0..most[p] unit kWh "energy in a segment on
@@ -510,9 +526,9 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
 
     # --- Named expressions ---
 
-    # tight.elrp:65  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j, level = q[i,
+    # tight.elrp:74  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j, level = q[i,
     # ... h, j], charging = 0 if h == none else charge.duration[i, h, branch[i, h, j]]
-    r = m.statement("legs.used", "tight.elrp:65").each(Arcs, "i", "h", "j")
+    r = m.statement("legs.used", "tight.elrp:74").each(Arcs, "i", "h", "j")
     legs_used = m.add_expression(r, x[r.i, r.h, r.j])
 
     # segments.elrp:27  let before[s in Stops] = sum(held[s, *]) "battery level on arrival at a
@@ -544,37 +560,37 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         ),
     )
 
-    # tight.elrp:35  let used[(i, h, k) in Visits] = sum(x[i, h, j] for (i, h, k, j) in Through) as
-    # ... "w"
-    r = m.statement("used", "tight.elrp:35").each(Visits, "i", "h", "k")
+    # tight.elrp:40  let used[(i, h, k) in Visits] = sum(x[i, h, j] for (i, h, k, j) in Through) as
+    # ... "w̃"
+    r = m.statement("used", "tight.elrp:40").each(Visits, "i", "h", "k")
     used = m.add_expression(r, r.over(Through, "i", "h", "k", "j").sum(lambda r: x[r.i, r.h, r.j]))
 
-    # tight.elrp:65  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j, level = q[i,
+    # tight.elrp:74  plan legs[(i, h, j) in Arcs]: used = x[i, h, j], from = i, to = j, level = q[i,
     # ... h, j], charging = 0 if h == none else charge.duration[i, h, branch[i, h, j]]
-    r = m.statement("legs.level", "tight.elrp:65").each(Arcs, "i", "h", "j")
+    r = m.statement("legs.level", "tight.elrp:74").each(Arcs, "i", "h", "j")
     m.add_expression(r, q[r.i, r.h, r.j])
 
-    r = m.statement("legs.charging", "tight.elrp:65").each(Arcs, "i", "h", "j")
+    r = m.statement("legs.charging", "tight.elrp:74").each(Arcs, "i", "h", "j")
     m.add_expression(
         r, r.choose(r.h == NONE, 0, lambda r: charge_duration[r.i, r.h, branch[r.i, r.h, r.j]])
     )
 
-    # tight.elrp:67  plan stops[(i, h, j) in Stops]: station = h, used = x[i, h, j], arrival =
+    # tight.elrp:76  plan stops[(i, h, j) in Stops]: station = h, used = x[i, h, j], arrival =
     # ... charge.before[i, h, branch[i, h, j]], level = charge.after[i, h, branch[i, h, j]]
-    r = m.statement("stops.used", "tight.elrp:67").each(Stops, "i", "h", "j")
+    r = m.statement("stops.used", "tight.elrp:76").each(Stops, "i", "h", "j")
     m.add_expression(r, x[r.i, r.h, r.j])
 
-    r = m.statement("stops.arrival", "tight.elrp:67").each(Stops, "i", "h", "j")
+    r = m.statement("stops.arrival", "tight.elrp:76").each(Stops, "i", "h", "j")
     m.add_expression(r, charge_before[r.i, r.h, branch[r.i, r.h, r.j]])
 
-    r = m.statement("stops.level", "tight.elrp:67").each(Stops, "i", "h", "j")
+    r = m.statement("stops.level", "tight.elrp:76").each(Stops, "i", "h", "j")
     m.add_expression(r, charge_after[r.i, r.h, branch[r.i, r.h, r.j]])
 
     # --- Objective ---
 
-    # tight.elrp:37  minimize time: sum(drive[a] * x[a] for a in Arcs) + sum(charge.duration[*, *,
+    # tight.elrp:42  minimize time: sum(drive[a] * x[a] for a in Arcs) + sum(charge.duration[*, *,
     # ... *])
-    r = m.statement("time", "tight.elrp:37")
+    r = m.statement("time", "tight.elrp:42")
     m.add_objective(
         r,
         r.over(Arcs, "i", "h", "j").sum(lambda r: drive[r.i, r.h, r.j] * x[r.i, r.h, r.j])
@@ -675,62 +691,82 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         >= charge_room[r.i, r.h, r.k, r.k2 - 1] * charge_reach_out[r.i, r.h, r.k, r.k2],
     )
 
-    # tight.elrp:39  visit[i in C]: sum(x[i, *, *]) == 1
-    r = m.statement("visit", "tight.elrp:39").each(C, "i")
+    # tight.elrp:44  visit[i in C]: sum(x[i, *, *]) == 1
+    r = m.statement("visit", "tight.elrp:44").each(C, "i")
     m.add_constraints(r, r.over(Arcs, "i", "h", "j").sum(lambda r: x[r.i, r.h, r.j]) == 1)
 
-    # tight.elrp:40  flow[i in C]: sum(x[*, *, i]) == 1
-    r = m.statement("flow", "tight.elrp:40").each(C, "i")
+    # tight.elrp:45  flow[i in C]: sum(x[*, *, i]) == 1
+    r = m.statement("flow", "tight.elrp:45").each(C, "i")
     m.add_constraints(r, r.over(Arcs, "i2", "h", "i").sum(lambda r: x[r.i2, r.h, r.i]) == 1)
 
-    # tight.elrp:41  fleet_size: sum(x[o, *, *]) == routes
-    r = m.statement("fleet_size", "tight.elrp:41")
+    # tight.elrp:46  by_link[(i, j) in Pairs]: sum(x[i, *, j]) == link[i, j]
+    r = m.statement("by_link", "tight.elrp:46").each(Pairs, "i", "j")
+    m.add_constraints(
+        r, r.over(Arcs, "i", "h", "j").sum(lambda r: x[r.i, r.h, r.j]) == link[r.i, r.j]
+    )
+
+    # tight.elrp:47  by_visit[v in Visits]: used[v] == halt[v]
+    r = m.statement("by_visit", "tight.elrp:47").each(Visits, "i", "h", "k")
+    m.add_constraints(r, used[r.i, r.h, r.k] == halt[r.i, r.h, r.k])
+
+    # tight.elrp:48  by_station[h in S]: sum(halt[*, h, *]) == calls[h]
+    r = m.statement("by_station", "tight.elrp:48").each(S, "h")
+    m.add_constraints(
+        r, r.over(Visits, "i", "h", "k").sum(lambda r: halt[r.i, r.h, r.k]) == calls[r.h]
+    )
+
+    # tight.elrp:49  in_all: sum(calls[*]) == all_calls
+    r = m.statement("in_all", "tight.elrp:49")
+    m.add_constraints(r, r.over(S, "h").sum(lambda r: calls[r.h]) == all_calls.on(r))
+
+    # tight.elrp:50  fleet_size: sum(x[o, *, *]) == routes
+    r = m.statement("fleet_size", "tight.elrp:50")
     m.add_constraints(r, r.over(Arcs, o, "h", "j").sum(lambda r: x[o, r.h, r.j]) == routes.on(r))
 
-    # tight.elrp:42  sited[i in C, h in S]: sum(x[i, h, *]) <= y[h]
-    r = m.statement("sited", "tight.elrp:42").each(C, "i").each(S, "h")
+    # tight.elrp:51  sited[i in C, h in S]: sum(x[i, h, *]) <= y[h]
+    r = m.statement("sited", "tight.elrp:51").each(C, "i").each(S, "h")
     m.add_constraints(r, r.over(Arcs, "i", "h", "j").sum(lambda r: x[r.i, r.h, r.j]) <= y[r.h])
 
-    # tight.elrp:43  sited_before[j in C, h in S]: sum(x[*, h, j]) <= y[h]
-    r = m.statement("sited_before", "tight.elrp:43").each(C, "j").each(S, "h")
+    # tight.elrp:52  sited_before[j in C, h in S]: sum(x[*, h, j]) <= y[h]
+    r = m.statement("sited_before", "tight.elrp:52").each(C, "j").each(S, "h")
     m.add_constraints(r, r.over(Arcs, "i", "h", "j").sum(lambda r: x[r.i, r.h, r.j]) <= y[r.h])
 
-    # tight.elrp:44  station_limit: sum(y[h] for h in NewSites) <= max_stations
-    r = m.statement("station_limit", "tight.elrp:44")
+    # tight.elrp:53  station_limit: sum(y[h] for h in NewSites) <= max_stations
+    r = m.statement("station_limit", "tight.elrp:53")
     m.add_constraints(r, r.over(NewSites, "h").sum(lambda r: y[r.h]) <= max_stations)
 
-    # tight.elrp:46  least_level[(i, h, j) in Arcs if j != o]: q[i, h, j] >= reserve[j] * x[i, h, j]
+    # tight.elrp:55  least_level[(i, h, j) in Arcs if j != o]: q[i, h, j] >= reserve[j] * x[i, h, j]
     r = (
-        m.statement("least_level", "tight.elrp:46")
+        m.statement("least_level", "tight.elrp:55")
         .each(Arcs, "i", "h", "j")
         .where(lambda r: r.j != o)
     )
     m.add_constraints(r, q[r.i, r.h, r.j] >= reserve[r.j] * x[r.i, r.h, r.j])
 
-    # tight.elrp:47  most_level[a in Arcs]: q[a] <= highest[a] * x[a]
-    r = m.statement("most_level", "tight.elrp:47").each(Arcs, "i", "h", "j")
+    # tight.elrp:56  most_level[a in Arcs]: q[a] <= highest[a] * x[a]
+    r = m.statement("most_level", "tight.elrp:56").each(Arcs, "i", "h", "j")
     m.add_constraints(r, q[r.i, r.h, r.j] <= highest[r.i, r.h, r.j] * x[r.i, r.h, r.j])
 
-    # tight.elrp:48  leave_full[(o, none, j) in Arcs]: q[o, none, j] == highest[o, none, j] * x[o,
+    # tight.elrp:57  leave_full[(o, none, j) in Arcs]: q[o, none, j] == highest[o, none, j] * x[o,
     # ... none, j]
-    r = m.statement("leave_full", "tight.elrp:48").each(Arcs, o, NONE, "j")
+    r = m.statement("leave_full", "tight.elrp:57").each(Arcs, o, NONE, "j")
     m.add_constraints(r, q[o, NONE, r.j] == highest[o, NONE, r.j] * x[o, NONE, r.j])
 
-    # tight.elrp:49  arrive[(i, h, k) in Visits]: charge.before[i, h, k] <= fullest[i, h, k] *
+    # tight.elrp:58  arrive[(i, h, k) in Visits]: charge.before[i, h, k] <= fullest[i, h, k] *
     # ... used[i, h, k]
-    r = m.statement("arrive", "tight.elrp:49").each(Visits, "i", "h", "k")
+    r = m.statement("arrive", "tight.elrp:58").each(Visits, "i", "h", "k")
     m.add_constraints(
         r, charge_before[r.i, r.h, r.k] <= fullest[r.i, r.h, r.k] * used[r.i, r.h, r.k]
     )
 
-    # tight.elrp:50  arrive_first[(o, h, k) in Visits]: charge.before[o, h, k] == fullest[o, h, k] *
+    # tight.elrp:59  arrive_first[(o, h, k) in Visits]: charge.before[o, h, k] == fullest[o, h, k] *
     # ... used[o, h, k]
-    r = m.statement("arrive_first", "tight.elrp:50").each(Visits, o, "h", "k")
+    r = m.statement("arrive_first", "tight.elrp:59").each(Visits, o, "h", "k")
     m.add_constraints(r, charge_before[o, r.h, r.k] == fullest[o, r.h, r.k] * used[o, r.h, r.k])
 
-    # tight.elrp:51  depart[(i, h, k) in Visits]: charge.after[i, h, k] == sum(q[i, h, j] + e[h, j]
+    # tight.elrp:60  depart[(i, h, k) in Visits]: charge.after[i, h, k] == sum(q[i, h, j] + e[h, j]
     # ... * x[i, h, j] for (i, h, k, j) in Through)
-    r = m.statement("depart", "tight.elrp:51").each(Visits, "i", "h", "k")
+    r = m.statement("depart", "tight.elrp:60").each(Visits, "i", "h", "k")
     m.add_constraints(
         r,
         charge_after[r.i, r.h, r.k]
@@ -739,10 +775,10 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         ),
     )
 
-    # tight.elrp:53  energy[i in C]: sum(q[*, *, i]) == sum(q[i, none, j] + e[i, j] * x[i, none, j]
+    # tight.elrp:62  energy[i in C]: sum(q[*, *, i]) == sum(q[i, none, j] + e[i, j] * x[i, none, j]
     # ... for (i, none, j) in Arcs) + sum(charge.before[i, h, k] + e[i, h] * used[i, h, k] for (i,
     # ... h, k) in Visits)
-    r = m.statement("energy", "tight.elrp:53").each(C, "i")
+    r = m.statement("energy", "tight.elrp:62").each(C, "i")
     m.add_constraints(
         r,
         r.over(Arcs, "i2", "h", "i").sum(lambda r: q[r.i2, r.h, r.i])
@@ -754,9 +790,9 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         ),
     )
 
-    # tight.elrp:57  clock_first[(o, j) in Pairs]: tau[o, j] == sum(drive[o, *, j] * x[o, *, j]) +
+    # tight.elrp:66  clock_first[(o, j) in Pairs]: tau[o, j] == sum(drive[o, *, j] * x[o, *, j]) +
     # ... sum(charge.duration[o, *, j])
-    r = m.statement("clock_first", "tight.elrp:57").each(Pairs, o, "j")
+    r = m.statement("clock_first", "tight.elrp:66").each(Pairs, o, "j")
     m.add_constraints(
         r,
         tau[o, r.j]
@@ -764,9 +800,9 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         + r.over(Visits, o, "h", "j").sum(lambda r: charge_duration[o, r.h, r.j]),
     )
 
-    # tight.elrp:59  clock[i in C]: sum(tau[i, *]) == sum(tau[*, i]) + service[i] + sum(drive[i, *,
+    # tight.elrp:68  clock[i in C]: sum(tau[i, *]) == sum(tau[*, i]) + service[i] + sum(drive[i, *,
     # ... *] * x[i, *, *]) + sum(charge.duration[i, *, *])
-    r = m.statement("clock", "tight.elrp:59").each(C, "i")
+    r = m.statement("clock", "tight.elrp:68").each(C, "i")
     m.add_constraints(
         r,
         r.over(Pairs, "i", "j").sum(lambda r: tau[r.i, r.j])
@@ -776,9 +812,9 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         + r.over(Visits, "i", "h", "k").sum(lambda r: charge_duration[r.i, r.h, r.k]),
     )
 
-    # tight.elrp:62  earliest[(i, j) in Pairs if i != o]: tau[i, j] >= sum((done[i] + drive[i, *,
+    # tight.elrp:71  earliest[(i, j) in Pairs if i != o]: tau[i, j] >= sum((done[i] + drive[i, *,
     # ... j]) * x[i, *, j])
-    r = m.statement("earliest", "tight.elrp:62").each(Pairs, "i", "j").where(lambda r: r.i != o)
+    r = m.statement("earliest", "tight.elrp:71").each(Pairs, "i", "j").where(lambda r: r.i != o)
     m.add_constraints(
         r,
         tau[r.i, r.j]
@@ -787,8 +823,8 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
         ),
     )
 
-    # tight.elrp:63  latest[(i, j) in Pairs]: tau[i, j] <= (T - left[j]) * sum(x[i, *, j])
-    r = m.statement("latest", "tight.elrp:63").each(Pairs, "i", "j")
+    # tight.elrp:72  latest[(i, j) in Pairs]: tau[i, j] <= (T - left[j]) * sum(x[i, *, j])
+    r = m.statement("latest", "tight.elrp:72").each(Pairs, "i", "j")
     m.add_constraints(
         r,
         tau[r.i, r.j]

@@ -4,6 +4,10 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+from elrp_dsl.cli.app import main
+
+pytest_plugins = ["tests.programs"]
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -26,3 +30,15 @@ def shared():
             pytest.fail(reason)
         pytest.skip(reason)
     return folder
+
+
+@pytest.fixture
+def elrpc(capfd, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments):
+        with pytest.raises(SystemExit) as stopped:
+            main(list(map(str, arguments)))
+        return (stopped.value.code, *capfd.readouterr())
+
+    return run

@@ -7,6 +7,7 @@ import pytest
 from tests.specs import ROOT
 
 BASE = {"errors", "files", "json_files", "toml_files", "csv_text"}
+CORE = BASE | {"language", "codegen", "runtime", "solving", "problem"}
 MAY_IMPORT = {
     "language": set(),
     "codegen": BASE | {"language"},
@@ -14,6 +15,10 @@ MAY_IMPORT = {
     "solving": BASE | {"runtime", "registry"},
     "problem": BASE,
     "routing": BASE | {"problem"},
+    "editor": BASE | {"language", "loading"},
+    "formulation": CORE | {"routing", "registry", "reading", "notebook"},
+    "compare": CORE | {"formulation", "loading", "api"},
+    "study": CORE | {"formulation", "compare", "registry", "loading", "reading", "api"},
 }
 
 

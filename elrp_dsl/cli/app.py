@@ -47,12 +47,12 @@ for command in (
     replay.replay,
     diff.diff,
     render.render,
-    bench.bench,
     report.report,
     fmt.fmt,
     lsp.lsp,
 ):
     app.command()(command)
+app.command(cls=bench.ManyAfterOn)(bench.bench)
 app.add_typer(instance.app, name="instance")
 
 

@@ -1,16 +1,17 @@
 """Standard output holds the answer, and nothing else."""
 
 import json
-import math
 import os
 import sys
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from typing import Any
 
+from elrp_dsl.json_files import finite
+
 
 def json_text(value: Any) -> str:
-    return json.dumps(_finite(value), allow_nan=False) + "\n"
+    return json.dumps(finite(value), allow_nan=False) + "\n"
 
 
 def print_json(value: Any) -> None:
@@ -20,15 +21,6 @@ def print_json(value: Any) -> None:
 def show_warnings(found: Iterable[object]) -> None:
     for warning in found:
         print(f"{warning}\n", file=sys.stderr)
-
-
-def _finite(value: Any) -> Any:
-    """JSON has no infinity, so it goes as text, which `--set` reads back."""
-    if isinstance(value, dict):
-        return {key: _finite(item) for key, item in value.items()}
-    if isinstance(value, list | tuple):
-        return [_finite(item) for item in value]
-    return str(value) if isinstance(value, float) and not math.isfinite(value) else value
 
 
 @contextmanager

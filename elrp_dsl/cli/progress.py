@@ -14,14 +14,6 @@ _TICK = 0.2
 _LOG_EVERY = 5.0
 
 
-def describe(progress: Progress) -> str:
-    objective, bound = (
-        "-" if v is None else f"{v:.6g}" for v in (progress.objective, progress.bound)
-    )
-    gap = "-" if progress.gap is None else f"{progress.gap:.2%}"
-    return f"time {progress.seconds:6.1f} s   incumbent {objective:<9} bound {bound:<9} gap {gap}"
-
-
 @contextmanager
 def live_progress() -> Iterator[Callable[[Progress], None]]:
     started, done = time.monotonic(), threading.Event()
@@ -33,9 +25,9 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
         while not done.wait(_TICK):
             now = replace(latest[0], seconds=time.monotonic() - started)
             if terminal:
-                print(f"\r{describe(now)}\x1b[K", end="", file=sys.stderr, flush=True)
+                print(f"\r{now}\x1b[K", end="", file=sys.stderr, flush=True)
             elif now.objective != logged.objective or now.seconds >= logged.seconds + _LOG_EVERY:
-                print(describe(now), file=sys.stderr, flush=True)
+                print(now, file=sys.stderr, flush=True)
                 logged = now
 
     def listen(progress: Progress) -> None:
@@ -52,4 +44,4 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
         if terminal:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
         elif latest[0].seconds:
-            print(describe(latest[0]), file=sys.stderr)
+            print(latest[0], file=sys.stderr)

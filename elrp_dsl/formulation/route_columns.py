@@ -27,7 +27,7 @@ class RouteColumns:
         priced = job.priced_set
         assert priced and priced.datum
         assert job.request
-        job.request.require_unchanged((*NETWORK, *CURVES, "full_time"), "routes are priced")
+        job.request.require_unchanged((*NETWORK, *CURVES), "routes are priced")
         if variants := Rules.of(instance).in_force:
             message = f"{priced.span}: the pricer labelling cannot honour {', '.join(variants)}"
             raise InputError(message, "use a compact formulation, such as tight or m4")

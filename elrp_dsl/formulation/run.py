@@ -29,7 +29,7 @@ _RECHARGING_SECONDS = 3.0
 def run(job: Job) -> Result:
     backend_for(job.options.solver)
     if job.request and (job.priced_set or job.start == "heuristic"):
-        job.notes += warm_up(job.watch)
+        job.notes += warm_up(job.watch, pricing=bool(job.priced_set))
     if job.priced_set:
         with job.watch.stopping_on_interrupt():
             priced = price(job)

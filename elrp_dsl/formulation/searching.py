@@ -20,12 +20,17 @@ if TYPE_CHECKING:
 _SLOW_START = 5.0
 
 
-def warm_up(watch: Watch) -> list[str]:
-    """Has Numba compile the heuristic, if it never has, without using up the time limit."""
+def warm_up(watch: Watch, *, pricing: bool = False) -> list[str]:
+    """Has Numba compile the kernels, if it never has, without using up the time limit."""
     from elrp_dsl.routing.heuristic import search
 
     before = watch.seconds
-    search(read_instance(shipped("examples", "valley.xml")), iterations=1)
+    example = read_instance(shipped("examples", "valley.xml"))
+    search(example, iterations=1)
+    if pricing:
+        from elrp_dsl.routing.exact.method import compile_kernels
+
+        compile_kernels(example)
     if (taken := watch.seconds - before) < _SLOW_START:
         return []
     watch.deadline += taken

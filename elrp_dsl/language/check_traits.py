@@ -10,6 +10,8 @@ from elrp_dsl.language.diagnostics import fault
 from elrp_dsl.language.scope import Scope, Value
 from elrp_dsl.language.source import Span
 
+_SHARE = t.Constant(0), t.Constant(1)
+
 
 @dataclass
 class Traits:
@@ -24,7 +26,8 @@ class Traits:
         units.shared(self.measures + given, "given to", scope.diagnostics)
         if "unit" in self.fields:
             return self.measures[0][0]
-        return units.PLAIN if self.fields.get("kind") == "binary" else None
+        is_share = (self.fields.get("lower"), self.fields.get("upper")) == _SHARE and not values
+        return units.PLAIN if is_share or self.fields.get("kind") == "binary" else None
 
 
 def check_traits(traits: tuple[s.Trait, ...], scope: Scope, *, variable: bool) -> Traits:

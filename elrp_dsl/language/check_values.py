@@ -294,6 +294,8 @@ def _call(expr: s.Call, scope: Scope) -> Value:
     name, arguments = expr.function.text, expr.arguments
     if name not in _FUNCTIONS:
         remedy = suggest(name, _FUNCTIONS, f"the functions are {', '.join(sorted(_FUNCTIONS))}")
+        if name in ("len", "size", "count"):
+            remedy = "count a set's members with card(...)"
         if scope.find(name):
             remedy = f"indices go in square brackets: {name}[...]"
         raise fault("E207", f"there is no function {name}", expr.function.span, remedy)

@@ -117,6 +117,10 @@ class _Checker:
                 raise SpecError()
             known = [*self.entries, *user.aliases, *(n for n in scope.indices if " " not in n)]
             remedy = f"declare it with set, param or var, or bind it as in [{use.text} in Set]"
+            if use.text[0].isupper():
+                sets = [n for n, e in self.entries.items() if isinstance(e.statement, s.Set)]
+                listed = ", ".join([name for name in sets if "." not in name][:12]) or "none"
+                remedy = f"declare it with set, param or var; the sets are {listed}"
             if len(use.text) > 1 or use.text.swapcase() in known:
                 remedy = suggest(use.text, known, remedy)
             raise fault("E201", f"{use.text} is not defined", use.span, remedy)

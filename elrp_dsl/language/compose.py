@@ -123,7 +123,11 @@ def _add(entries: dict[str, Entry], entry: Entry) -> None:
 
 def _existing(entries: dict[str, Entry], name: s.Name, verb: str) -> Entry:
     if name.text not in entries:
-        remedy = suggest(name.text, entries, "extend, or apply this file to, a spec that has it")
+        alike = [other for other in entries if other[:4] == name.text[:4]][:3]
+        remedy = "extend, or apply this file to, a spec that has it"
+        remedy = suggest(
+            name.text, entries, f"did you mean {' or '.join(alike)}?" if alike else remedy
+        )
         raise fault("E303", f"there is no {name.text} to {verb}", name.span, remedy)
     return entries[name.text]
 

@@ -6,7 +6,7 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
 from elrp_dsl.language import syntax as s
-from elrp_dsl.language.diagnostics import Diagnostic, SpecError
+from elrp_dsl.language.diagnostics import Diagnostic, SpecError, suggest
 from elrp_dsl.language.parser import parse
 from elrp_dsl.language.shipped import shipped
 from elrp_dsl.language.source import Source
@@ -82,6 +82,9 @@ class _Walk:
         if found is None:
             code, message = "E301", f"there is no file {include.path}"
             remedy = "give its path from this file's folder, or from the shipped specs folder"
+            root = shipped("specs")
+            known = (file.relative_to(root).as_posix() for file in root.rglob("*.elrp"))
+            remedy = suggest(include.path, known, remedy)
         elif _identity(found) in trail:
             code, message = "E302", f"{include.path} includes itself"
             remedy = "move what the files share to a file of its own"

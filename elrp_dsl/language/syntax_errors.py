@@ -25,10 +25,19 @@ FORMS = {
     "use": 'use "file.elrp"',
     "extends": 'extends "file.elrp"',
     "overlay": 'overlay for "file.elrp"',
+    "verified": "verified, alone on its line",
     "drop": "drop name, name",
     "symbol": 'symbol name "τ"',
 }
 _CONSTRAINT = "name[i in Set]: left <= right"
+_HABITS = {
+    ";": "leave it out: a statement ends with its line",
+    "·": "write * for a product",
+    "×": "write * for a product",
+    "∈": "write `in`",
+    "∀": "bind the indices after the name, as in name[i in Set]:",
+    "∑": "write sum(... for i in Set)",
+}
 _CLOSERS = {"(": ")", "[": "]", "{": "}"}
 _PUNCTUATION = {"COLON": "`:`", "EQUAL": "`=`", "ELSE": "`else`"}
 _TOKENS = re.compile(r'"(?:[^"\\\n]|\\.)*"|#[^\n]*|[][(){}]')
@@ -44,7 +53,7 @@ def explain(error: UnexpectedInput, statement: Span) -> Diagnostic:
         shown = f"`{at.text}`" if at.text.isprintable() else f"U+{ord(at.text):04X}"
         remedy = 'put text between straight double quotes, "like this"'
         if at.text not in "'‘’“”":
-            remedy = _form(statement)
+            remedy = _HABITS.get(at.text) or _form(statement)
         return Diagnostic("E101", f"the character {shown} has no meaning here", at, remedy)
 
     assert isinstance(error, UnexpectedToken)
@@ -81,7 +90,17 @@ def _remedy(at: Span, statement: Span, error: UnexpectedToken) -> str:
         return "write == for an equation or a test"
     if at.text == "*" and before.endswith("*"):
         return "write ^ for a power"
-    if at.start == statement.start:
+    if at.text in ("/", "*") and before.endswith("/"):
+        return "begin a comment with #"
+    if re.match(r"\d,\d", statement.source.text[max(0, at.start - 1) : at.end + 1]):
+        return "write a decimal point"
+    if re.search(r"\{[^{}|]* in [^{}|]*\|[^{}]*$", before):
+        return "write `if` in place of |, as in {i in Set if condition}"
+    if re.match(r"for(all)?\b", before):
+        return f"name the constraint, and bind its indices there: {_CONSTRAINT}"
+    if at.start == statement.start or (
+        not at.text and "NUMBER" in expected and "\n" in statement.source.text[at.start :].rstrip()
+    ):
         return "indent a line that continues a statement deeper than the statement's first"
     if re.fullmatch(r"\w+\s+", before) and before.strip() not in FORMS:
         return suggest(before.strip(), FORMS, _form(statement))

@@ -105,7 +105,8 @@ def _stations(instance: Instance, reach: _Reach) -> Iterator[str]:
     )
     if len(missed):
         names = ", ".join(str(instance.customers[k].id) for k in missed[:_MOST_NAMED])
+        names += ", …" * (len(missed) > _MOST_NAMED)
         yield (
             f"Too few stations: with max_stations = {most}, every choice of sites leaves a "
-            f"customer out of range; the best leaves out {names}{', …' * (len(missed) > _MOST_NAMED)}"
+            f"customer out of range; the best leaves out {names}"
         )

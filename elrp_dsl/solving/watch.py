@@ -21,6 +21,11 @@ class Progress:
     def gap(self) -> float | None:
         return relative_gap(self.objective, self.bound)
 
+    def __str__(self) -> str:
+        objective, bound = ("-" if v is None else f"{v:.6g}" for v in (self.objective, self.bound))
+        gap = "-" if self.gap is None else f"{self.gap:.2%}"
+        return f"time {self.seconds:6.1f} s   incumbent {objective:<9} bound {bound:<9} gap {gap}"
+
 
 @dataclass
 class Watch:

@@ -7,22 +7,11 @@ import sys
 import highspy
 import pytest
 
-from elrp_dsl.cli.app import main
+import elrp_dsl
+from tests.problem.brute_force import charging_time
 from tests.specs import ROOT, VALLEY
 
 FACILITIES = [ROOT / "examples/facilities.elrp", ROOT / "examples/facilities.json"]
-
-
-@pytest.fixture
-def elrpc(capfd, tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments):
-        with pytest.raises(SystemExit) as stopped:
-            main(list(map(str, arguments)))
-        return (stopped.value.code, *capfd.readouterr())
-
-    return run
 
 
 def test_a_saved_plan_verifies_and_starts_another_model(elrpc, tmp_path):
@@ -105,7 +94,13 @@ def test_replay_reports_the_papers_loss(elrpc, shared):
     study = json.loads(out)
     assert (code, round(study["linear"]["objective"], 3)) == (0, 16.060)
     assert study["nonlinear"]["objective"] <= study["replayed"]["objective"] <= 16.060
-    assert (study["loss"], study["changes"]["routes"]) == (pytest.approx(0.268, abs=0.01), 1)
+    # A route and its reverse tie under linear charging, so the replayed value is not unique.
+    instance = elrp_dsl.read(data[0], data[2])
+    routes = [[instance.position[v["node"]] for v in r] for r in study["linear"]["routes"]]
+    value = sum(instance.time[r[:-1], r[1:]].sum() + charging_time(instance, r) for r in routes)
+    assert study["replayed"]["objective"] == pytest.approx(value)
+    assert study["loss"] == pytest.approx(value / 12.583 - 1, abs=1e-4)
+    assert study["changes"]["routes"] == 1
 
 
 @pytest.mark.parametrize(
@@ -150,7 +145,7 @@ def test_ctrl_c_returns_the_best_plan_so_far(elrpc, tmp_path, solver):
         elrpc("instance", "generate", "--customers", 16, "--stations", 2, "-o", "hard.xml")[0] == 0
     )
     command = [sys.executable, "-m", "elrp_dsl", "solve", "m1", "hard.xml", "--json"]
-    command += ["--solver", solver, "--start", "heuristic", "--set", "copies=6"]
+    command += ["--solver", solver, "--start", "heuristic", "--set", "copies=3"]
     with subprocess.Popen(
         command, stdout=subprocess.PIPE, stderr=subprocess.PIPE, text=True
     ) as run:

@@ -35,6 +35,9 @@ def test_a_conflict_is_infeasible_and_needs_each_of_its_rows(seed):
     own = rows(random.integers(-3, 4, (25, 4)), random.integers(-6, 2, 25), np.full(25, np.inf))
     whole = program(own, integer=seed % 2 == 1)
     conflict = find_conflict(whole)
+    if is_feasible(whole, list(range(25))):
+        assert conflict is None
+        return
     assert conflict.irreducible and not is_feasible(whole, conflict.rows)
     assert all(is_feasible(whole, [r for r in conflict.rows if r != x]) for x in conflict.rows)
 

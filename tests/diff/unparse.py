@@ -55,9 +55,15 @@ def after(word, node):
     return "" if node is None else word + bare(node)
 
 
+def trait(node):
+    return (
+        f" {node.span.text}" if node.word == "unit" else f" {node.word}{after(' ', node.operand)}"
+    )
+
+
 def definition(node):
     head = node.name.text + (f"[{binders(node.binders)}]" if node.binders else "")
-    traits = "".join(f" {x.word}{after(' ', x.operand)}" for x in getattr(node, "traits", ()))
+    traits = "".join(map(trait, getattr(node, "traits", ())))
     match node:
         case s.Set():
             tail = after(" = ", node.value) + after(" priced by ", node.pricer)

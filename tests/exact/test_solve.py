@@ -122,12 +122,17 @@ def test_faulty_routes_in_a_start_or_a_pool_are_ignored():
             with_rows(MASTER, ({LAYOUT.uses(STATION): -1}, {0: 1}, -np.inf, 0)),
             "can be met by more use of station 105",
         ),
-        (standard_master(INSTANCE, visits=(2, np.inf)), "takes one route more than once"),
     ],
 )
 def test_a_master_that_cannot_be_priced_is_refused(master, message):
     with pytest.raises(InputError, match=message):
         solve(INSTANCE, master)
+
+
+def test_a_master_that_takes_one_route_twice_is_refused():
+    lone = replace(oracle.random_instance(6, 1, 0, reach=25), max_routes=None)
+    with pytest.raises(InputError, match="takes one route more than once"):
+        solve(lone, standard_master(lone, visits=(2, np.inf)))
 
 
 @pytest.mark.parametrize("relax", [False, True])

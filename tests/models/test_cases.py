@@ -6,7 +6,7 @@ import elrp_dsl
 from tests.problem.samples import CASES, case
 
 # The compact models need up to a minute on the rest; `tight` and `routes` take all twelve.
-QUICK = ["chain-better", "chain-needed", "closed-dominator", "early-knee", "infeasible"]
+QUICK = ["chain-better", "chain-needed", "closed-dominator", "infeasible"]
 
 
 def check(shared, name, column, spec, *overlays, **options):
@@ -40,7 +40,7 @@ def test_any_number_of_stops_between_customers(shared, spec, name):
     check(shared, name, "optimum", spec)
 
 
-@pytest.mark.parametrize("name", ["chain-needed", "uneven-curves"])
+@pytest.mark.parametrize("name", ["chain-needed", "closed-dominator"])
 @pytest.mark.parametrize("spec", ["m1", "m2", "m4"])
 def test_linear_charging(shared, spec, name):
     check(shared, name, "optimum_linear", spec, "linear")

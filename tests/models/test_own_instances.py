@@ -1,34 +1,18 @@
 from dataclasses import replace
 
-import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
 import elrp_dsl
 from elrp_dsl.formulation.linear_study import LinearStudy
-from elrp_dsl.problem.curve import ChargingCurve
-from elrp_dsl.problem.instance import Instance, Node
 from elrp_dsl.problem.plan import Plan, Visit
+from elrp_dsl.routing.heuristic import search
 from tests.problem import brute_force
-from tests.problem.samples import random_instance
+from tests.problem.samples import on_a_line, random_instance
 from tests.specs import VALLEY, spec_of
 
 COMPACT = ["m1", "m2", "m3", "m4", "tight"]
-SLOW = ChargingCurve((0.0, 80.0, 100.0), (0.0, 8.0, 14.0))
-
-
-def on_a_line(customers, stations, *, service=1.0, unit=1.0, **limits):
-    """The depot is at 0. A unit of distance takes a unit of time, and `unit` of energy."""
-    nodes = [Node("depot", 0, 0)]
-    nodes += [Node(f"c{n}", x, 0, service) for n, x in enumerate(customers)]
-    nodes += [Node(f"s{n}", x, 0, charger="slow") for n, x in enumerate(stations)]
-    distance = np.array([[abs(a.x - b.x) for b in nodes] for a in nodes], dtype=float)
-    curve = replace(SLOW, levels=tuple(level * unit for level in SLOW.levels))
-    split = 1 + len(customers)
-    limits = {"max_duration": np.inf, "max_stations": len(stations)} | limits
-    parts = tuple(nodes[1:split]), tuple(nodes[split:]), {"slow": curve}
-    return Instance("line", nodes[0], *parts, distance, distance * unit, 100 * unit, **limits)
 
 
 def solved(spec, instance, **options):
@@ -77,6 +61,19 @@ def test_the_models_agree_with_brute_force(seed):
             result = solved(spec, instance, overlays=overlays)
             assert result.status == ("infeasible" if optimum is None else "optimal"), spec
             assert (result.objective or 0) == pytest.approx(optimum or 0, abs=1e-5), spec
+
+
+@pytest.mark.parametrize("seed", range(16))
+def test_existing_stations_are_open_and_outside_the_limit(seed):
+    instance = random_instance(seed, customers=3, stations=3)
+    sites = [replace(s, exists=k == seed % 3) for k, s in enumerate(instance.stations)]
+    instance = replace(instance, stations=tuple(sites), max_stations=seed % 2)
+    for spec, chain in (("tight", 1), ("m4", 3), ("routes", 3)):
+        optimum = brute_force.optimum(instance, chain)
+        assert (solved(spec, instance).objective or 0) == pytest.approx(optimum or 0, abs=1e-5)
+    assert (search(instance, iterations=500).objective or 0) == pytest.approx(
+        optimum or 0, abs=1e-5
+    )
 
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi", "scip"])

@@ -18,8 +18,10 @@ def optimum(instance, max_chain=2, paths=None):
     stations = range(1 + len(customers), len(instance.nodes))
     fleet = len(customers) if instance.max_routes is None else instance.max_routes
     best = math.inf
-    for opened in combinations(stations, min(instance.max_stations, len(stations))):
-        legs = _legs(instance, [0, *customers], opened, max_chain, paths)
+    built = [s for s in stations if instance.nodes[s].exists]
+    new = [s for s in stations if s not in built]
+    for opened in combinations(new, min(instance.max_stations, len(new))):
+        legs = _legs(instance, [0, *customers], (*built, *opened), max_chain, paths)
         best = min(best, _partition(customers, fleet, _route_costs(instance, customers, legs)))
     return None if best == math.inf else best
 

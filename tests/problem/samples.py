@@ -3,6 +3,7 @@
 import csv
 import math
 import random
+from dataclasses import replace
 from itertools import accumulate
 
 import numpy as np
@@ -87,3 +88,19 @@ def random_instance(seed, customers=3, stations=3):
         max_stations=rng.choice([1, 2, stations - 1, stations, stations]),
         max_routes=rng.choice([None, None, 1, 2]),
     )
+
+
+SLOW = ChargingCurve((0.0, 80.0, 100.0), (0.0, 8.0, 14.0))
+
+
+def on_a_line(customers, stations, *, service=1.0, unit=1.0, **limits):
+    """The depot is at 0. A unit of distance takes a unit of time, and `unit` of energy."""
+    nodes = [Node("depot", 0, 0)]
+    nodes += [Node(f"c{n}", x, 0, service) for n, x in enumerate(customers)]
+    nodes += [Node(f"s{n}", x, 0, charger="slow") for n, x in enumerate(stations)]
+    distance = np.array([[abs(a.x - b.x) for b in nodes] for a in nodes], dtype=float)
+    curve = replace(SLOW, levels=tuple(level * unit for level in SLOW.levels))
+    split = 1 + len(customers)
+    limits = {"max_duration": np.inf, "max_stations": len(stations)} | limits
+    parts = tuple(nodes[1:split]), tuple(nodes[split:]), {"slow": curve}
+    return Instance("line", nodes[0], *parts, distance, distance * unit, 100 * unit, **limits)

@@ -17,6 +17,12 @@ def test_text_reads_the_same_however_it_is_saved(tmp_path, encoding, newline):
     assert read_text(tmp_path / "a") == "set β\né ≤ 1\n"
 
 
+def test_a_code_page_is_assumed_aloud(tmp_path):
+    (tmp_path / "a").write_bytes("Guéret – “x”".encode("cp1252"))
+    with pytest.warns(UserWarning, match="read as Windows-1252, which gives 'Guéret'"):
+        assert read_text(tmp_path / "a") == "Guéret – “x”"
+
+
 def test_xml_may_declare_a_code_page(tmp_path):
     text = '<?xml version="1.0" encoding="windows-1252"?><a>Guéret</a>'
     (tmp_path / "a").write_bytes(text.encode("cp1252"))
@@ -26,7 +32,7 @@ def test_xml_may_declare_a_code_page(tmp_path):
 @pytest.mark.parametrize(
     ("content", "message"),
     [
-        (b"a\nGu\xe9ret", "a:2: byte 0xE9 is not UTF-8 text"),
+        ("é è\n".encode() + b"Gu\xe9ret", "a:2: byte 0xE9 is not UTF-8 text"),
         (b"ab\0\0\0", "a: this is a binary file"),
         (b'<?xml version="1.0" encoding="hex"?>', "a:1: unknown encoding 'hex'"),
         (b"x" * (2**20 + 1), "a: the file is larger than the limit of 1 MiB"),

@@ -7,6 +7,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+import elrp_dsl
 from elrp_dsl.errors import InputError
 from elrp_dsl.problem.summary import instance_to_json
 from elrp_dsl.problem.vrprep import read_instance
@@ -86,8 +87,9 @@ def test_what_is_not_used_is_reported(tmp_path):
     assert [note.removeprefix(f"{path}: ") for note in read_instance(path).notes] == [
         "nodes with no request and no charger are left out: 50",
         "<max_travel_distance> is ignored: line 30",
-        "time windows (<tw>) are ignored: line 57",
     ]
+    notes = elrp_dsl.solve("routes", path).notes
+    assert "routes does not use the data's time windows." in notes
 
 
 @pytest.mark.parametrize(
@@ -101,7 +103,7 @@ def test_what_is_not_used_is_reported(tmp_path):
         (">-78<", ">-78,5<", "not '-78,5'\nhelp: write a decimal point"),
         (">-78<", ">1e999<", ":12: <cx> is inf, past the limit"),
         ("<cx>-78</cx>", "", ":12: node 1 has no <cx>"),
-        ("<cx>-78</cx>", "<latitude>1</latitude>", ":12: latitude and longitude are not"),
+        ("<cx>-78</cx>", "<latitude>1</latitude>", ":12: node 1 has no <cx>"),
         (">0.5<", ">-0.5<", ":57: <service_time> must not be negative"),
         (">50<", ">0<", ":30: <speed_factor> must be above 0"),
         (">0.55<", ">0.3<", ":38: the curve of 'fast' must rise, but its time goes from 0.4 to"),
@@ -109,7 +111,13 @@ def test_what_is_not_used_is_reported(tmp_path):
         (CAPACITY, CAPACITY + "0", ":39: the curve of 'fast' ends at 20000, below the battery"),
         (CAPACITY, "<battery_capacity>20", "far past the battery.*\nhelp: use one unit"),
         ('cs_type="slow"', 'cs_type="fast"', ":41: charger type 'fast' has two curves"),
-        ("<euclidean/>", "<links/>", ":22: distances by <links> are not supported"),
+        (
+            "<euclidean/>",
+            '<links><link tail="1" head="77"/></links>',
+            ":22: a link ends at node 77",
+        ),
+        ("<euclidean/>", "<distance_calculator>a</distance_calculator>", ":22: .*'a' is unknown"),
+        ("rate>160", "rate>160000", "a typical leg takes .*\nhelp: is the consumption in Wh"),
         ("<euclidean/>", "<euclidean/><manhattan/>", "exclude each other"),
         ("</fleet>", "<vehicle_profile/></fleet>", "the fleet has 2 vehicle profiles"),
         ("<departure_node>0", "<departure_node>77", ":27: the depot, node 77, is not among"),

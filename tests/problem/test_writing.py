@@ -37,9 +37,8 @@ def test_a_written_instance_passes_the_schema_and_reads_back(tmp_path, schema, l
     assert (again.energy == original.energy).all()
 
 
-def test_matrices_with_no_rule_behind_them_are_not_written():
-    with pytest.raises(InputError, match="only distances from coordinates"):
-        instance_to_xml(random_instance(0))
+def test_matrices_are_written_as_links_that_pass_the_schema(schema):
+    schema.validate(instance_to_xml(random_instance(0)))
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)

@@ -16,6 +16,7 @@ from elrp_dsl.routing.exact.conditions import check_master
 from elrp_dsl.routing.exact.cuts import Cuts
 from elrp_dsl.routing.exact.flow_bound import flow_bound
 from elrp_dsl.routing.exact.integer import has_free_descent
+from elrp_dsl.routing.exact.labelling.prices import Duals
 from elrp_dsl.routing.exact.master import Master
 from elrp_dsl.routing.exact.model import Model, prepare
 from elrp_dsl.routing.exact.node import Node, Snapshot
@@ -82,6 +83,14 @@ def solve(
             "add a constraint that serves each customer once at most",
         )
     return result
+
+
+def compile_kernels(instance: Instance) -> None:
+    """Prices once, which has Numba compile the labelling or load it."""
+    pricer = Pricer(instance, Clock(None, None), 1)
+    prices, no_cuts = np.zeros(pricer.layout.size), np.zeros((0, len(instance.nodes)), dtype=bool)
+    prices[pricer.layout.constant] = -1.0
+    pricer.price(Duals(prices, no_cuts, no_cuts, np.zeros(0)), pricer.domain)
 
 
 def _above_one(result: ExactResult) -> bool:

@@ -4,17 +4,15 @@ from dataclasses import replace
 
 from elrp_dsl.compare.diff.findings import PlanTrial, Rejection
 from elrp_dsl.compare.diff.on_data.built import Built, solved
-from elrp_dsl.compare.diff.on_data.rejection import NamedRows
 from elrp_dsl.formulation.legs import Inexpressible, Legs, declares_plan
 from elrp_dsl.formulation.result import Result
 from elrp_dsl.formulation.starts import complete
 from elrp_dsl.problem.plan import Plan
 from elrp_dsl.solving.conflict import find_conflict
-from elrp_dsl.solving.driver import solve_program
+from elrp_dsl.solving.named_rows import NamedRows
 from elrp_dsl.solving.options import Outcome
 from elrp_dsl.solving.program import Rows
 from elrp_dsl.solving.separation import Separation
-from elrp_dsl.solving.watch import Watch
 
 
 def obstacle(source: Built, target: Built) -> str | None:
@@ -65,23 +63,11 @@ def _completed(target: Built, fixing: Rows) -> Outcome:
 
 def _rejection(target: Built, fixing: Rows) -> Rejection | None:
     watch = target.explaining_watch()
-    named = NamedRows(target)
+    named = NamedRows(target.model, target.program)
     named.add_listed(lazy_only=True)
-    while _add_broken_lazy_rows(named, fixing, watch):
-        pass
-    conflict = find_conflict(named.program, fixing, watch)
-    return named.rejection(conflict) if conflict else None
-
-
-def _add_broken_lazy_rows(named: NamedRows, fixing: Rows, watch: Watch) -> bool:
-    model, program = named.built.model, named.program
-    families = [family for family in model.spec.cuts if family.lazy and family.separator]
-    if not families:
-        return False
-    free = program.without_costs().with_rows(fixing)
-    point = solve_program(free, named.built.job.options, watch).point
-    if point is not None:
-        for family in families:
-            rows = Separation(model, [family], program.width).violated(point)
-            named.add_separated(family.name, rows)
-    return named.program.rows.size > program.rows.size
+    named.add_broken(fixing, target.job.options, watch, lazy_only=True)
+    if (conflict := find_conflict(named.program, fixing, watch)) is None:
+        return None
+    found = named.by_family(conflict)
+    order = sorted(found, key=lambda name: (name not in target.own, len(found[name])))
+    return Rejection({name: found[name] for name in order}, conflict.irreducible)

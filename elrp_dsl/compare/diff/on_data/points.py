@@ -8,12 +8,12 @@ import numpy as np
 
 from elrp_dsl.compare.diff.findings import Broken, Part, PointTrial
 from elrp_dsl.compare.diff.on_data.built import Built
-from elrp_dsl.compare.diff.on_data.rejection import NamedRows
 from elrp_dsl.runtime.labels import Array
 from elrp_dsl.runtime.sets import Set
 from elrp_dsl.runtime.tables import subscript
 from elrp_dsl.solving.conflict import find_conflict
 from elrp_dsl.solving.driver import solve_program
+from elrp_dsl.solving.named_rows import NamedRows
 from elrp_dsl.solving.options import Outcome
 from elrp_dsl.solving.program import Family, Program, Rows
 from elrp_dsl.solving.separation import Separation
@@ -44,7 +44,7 @@ def _indexed_alike(a: Set, b: Set) -> bool:
 
 def try_point(source: Built, point: Array, target: Built, shared: Mapping[str, str]) -> PointTrial:
     """A member of a shared variable that only the target has is taken as 0, if it can be."""
-    named = NamedRows(target)
+    named = NamedRows(target.model, target.program)
     named.add_listed(lazy_only=False)
     program = named.program
     lower, upper, broken = program.lower.copy(), program.upper.copy(), []

@@ -1,3 +1,5 @@
+"""Fixtures that run pdflatex and Chromium."""
+
 import os
 import shutil
 import subprocess

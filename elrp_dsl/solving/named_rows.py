@@ -1,23 +1,23 @@
-"""Names the rows of a conflict."""
+"""A program whose rows can all be named, those of its cut families too."""
 
-from elrp_dsl.compare.diff.findings import Rejection
-from elrp_dsl.compare.diff.on_data.built import Built
+from elrp_dsl.runtime.model import Model
 from elrp_dsl.runtime.tables import subscript
 from elrp_dsl.solving.conflict import Conflict
+from elrp_dsl.solving.driver import solve_program
+from elrp_dsl.solving.options import Options
 from elrp_dsl.solving.program import Family, Program, Rows
+from elrp_dsl.solving.separation import Separation
+from elrp_dsl.solving.watch import Watch
 
 
 class NamedRows:
-    """A model's program, and the rows of its cut families that have been added to it."""
-
-    def __init__(self, built: Built) -> None:
-        self.built = built
-        self.program: Program = built.program
-        self.families = dict(built.program.constraints)
+    def __init__(self, model: Model, program: Program) -> None:
+        self.model, self.program = model, program
+        self.families = dict(program.constraints)
         self._separated: dict[int, str] = {}
 
     def add_listed(self, *, lazy_only: bool) -> None:
-        for family in self.built.model.spec.cuts:
+        for family in self.model.spec.cuts:
             if not family.separator and (family.lazy or not lazy_only):
                 frame, block = family.rows()
                 self.families[family.name] = Family(self.program.rows.size, frame.keys())
@@ -27,6 +27,18 @@ class NamedRows:
         first = self.program.rows.size
         self._separated |= dict.fromkeys(range(first, first + rows.size), name)
         self.program = self.program.with_rows(rows)
+
+    def add_broken(self, fixing: Rows, options: Options, watch: Watch, *, lazy_only: bool) -> None:
+        """Adds separated rows for as long as some solution under `fixing` breaks one."""
+        families = [f for f in self.model.spec.cuts if f.separator and (f.lazy or not lazy_only)]
+        size = -1
+        while families and size < self.program.rows.size:
+            size = self.program.rows.size
+            free = self.program.without_costs().with_rows(fixing)
+            if (point := solve_program(free, options, watch).point) is not None:
+                for family in families:
+                    rows = Separation(self.model, [family], self.program.width).violated(point)
+                    self.add_separated(family.name, rows)
 
     def name(self, row: int) -> tuple[str, str]:
         """Its family, and the row itself with its indices."""
@@ -39,9 +51,8 @@ class NamedRows:
         )
         return name, subscript(name, keys.member(row - first))
 
-    def rejection(self, conflict: Conflict) -> Rejection:
+    def by_family(self, conflict: Conflict) -> dict[str, list[str]]:
         found: dict[str, list[str]] = {}
         for family, row in map(self.name, conflict.rows):
             found.setdefault(family, []).append(row)
-        order = sorted(found, key=lambda name: (name not in self.built.own, len(found[name])))
-        return Rejection({name: found[name] for name in order}, conflict.irreducible)
+        return found

@@ -1,0 +1,180 @@
+"""What can be said about one open spec, by character offset. It may be half typed."""
+
+import re
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+from elrp_dsl.errors import InputError
+from elrp_dsl.language import syntax as s
+from elrp_dsl.language import terms as t
+from elrp_dsl.language.blocks import Entry
+from elrp_dsl.language.checker import Analysis, analyse
+from elrp_dsl.language.diagnostics import Diagnostic
+from elrp_dsl.language.includes import Reader, locate
+from elrp_dsl.language.parser import parse
+from elrp_dsl.language.slips import warnings
+from elrp_dsl.language.source import Source, Span
+from elrp_dsl.language.syntax_errors import FORMS
+
+KEYWORDS = (
+    *FORMS,
+    *("replace", "binary", "integer", "member", "unit", "default", "within", "priced", "by"),
+    *(
+        "as",
+        "for",
+        "in",
+        "if",
+        "else",
+        "and",
+        "or",
+        "not",
+        "subset",
+        "of",
+        "separate",
+        "none",
+        "inf",
+    ),
+)
+FUNCTIONS = (*t.AGGREGATES, *t.FUNCTIONS, "card")
+_WORD = re.compile(r"[^\W\d]\w*(?:\.[^\W\d]\w*)*")
+_MOST_LINES = 8
+
+
+@dataclass(frozen=True)
+class Suggestion:
+    name: str
+    role: str
+    detail: str = ""
+
+
+@dataclass
+class Document:
+    source: Source
+    reader: Reader
+
+    def _read(self, path: str) -> str | None:
+        try:
+            return self.reader(path)
+        except InputError:
+            return None
+
+    @cached_property
+    def _statements(self) -> list[s.Statement]:
+        return parse(self.source)[0]
+
+    @cached_property
+    def _analysis(self) -> Analysis:
+        """An overlay is seen on the first spec that it is for."""
+        header = next((x for x in self._statements if isinstance(x, s.Overlay)), None)
+        base = header and locate(header.bases[0], self.source.path, self._read)
+        if base:
+            return analyse(base, [self.source], self._read)
+        if header:
+            remedy = "give its path from this file's folder, or from the shipped specs folder"
+            missing = Diagnostic("E301", f"there is no file {header.bases[0]}", header.span, remedy)
+            return Analysis(None, (missing,))
+        return analyse(self.source, [], self._read)
+
+    def diagnostics(self) -> Iterator[Diagnostic]:
+        """A fault in another file is shown at this one's first include."""
+        found = self._analysis
+        links = (x.span for x in self._statements if isinstance(x, s.Include | s.Overlay))
+        link = next(links, Span(self.source, 0, 0))
+        for each in warnings(found.spec) if found.spec else found.faults:
+            if self._is_own(each.span):
+                yield each
+            else:
+                message = f"{each.span.place}: {each.message}"
+                yield replace(each, message=message, span=link, related=((each.span, "here"),))
+
+    def definition(self, offset: int) -> Span | None:
+        for x in self._statements:
+            if isinstance(x, s.Include | s.Overlay) and x.span.start <= offset <= x.span.end:
+                paths = (x.path,) if isinstance(x, s.Include) else x.bases
+                quotes = self.source.text.count('"', x.span.start, offset)
+                found = locate(
+                    paths[min(quotes // 2, len(paths) - 1)], self.source.path, self._read
+                )
+                return Span(found, 0, 0) if found else None
+        target = self._target(offset)
+        return target and (target if isinstance(target, s.Name) else target[1].name).span
+
+    def hover(self, offset: int) -> str | None:
+        """As Markdown."""
+        target = self._target(offset)
+        if not isinstance(target, tuple):
+            return None
+        name, statement = target
+        lines = statement.span.text.split("\n")
+        code = "\n".join(lines[:_MOST_LINES] + ["    …"] * (len(lines) > _MOST_LINES))
+        facts = [statement.span.place]
+        if signature := self._analysis.signatures.get(name):
+            indices = ", ".join(component.name for component in signature.components)
+            facts[:0] = [signature.role + f" over ({indices})" * bool(indices)]
+            facts[1:1] = [f"in {signature.unit}"] * bool(signature.unit and signature.unit.powers)
+        fence = "`" * max(3, 1 + max(map(len, re.findall("`+", code)), default=0))
+        return f"{fence}elrp\n{code}\n{fence}\n\n{' · '.join(facts)}"
+
+    def suggestions(self, offset: int) -> list[Suggestion]:
+        line = self.source.text[:offset].rpartition("\n")[2]
+        if "#" in line or line.count('"') % 2:
+            return []
+        prefix = re.split(r"[^\w.]|\.\.", line)[-1].rpartition(".")[0]
+        entries, user = self._analysis.entries, self._user(offset)
+        if prefix:
+            whole = f"{user.resolve(prefix) if user else prefix}."
+            names = {n.removeprefix(whole): n for n in entries if n.startswith(whole)}
+            return [self._suggestion(short, name) for short, name in names.items()]
+        names = {name.partition(".")[0]: name.partition(".")[0] for name in entries}
+        names |= {x.name.text: x.name.text for x in self._definitions()}
+        names |= user.aliases if user else {}
+        found = [self._suggestion(short, name) for short, name in names.items()]
+        found += [Suggestion(name, "function") for name in FUNCTIONS]
+        return found + [Suggestion(word, "keyword", FORMS.get(word, "")) for word in KEYWORDS]
+
+    def _suggestion(self, short: str, name: str) -> Suggestion:
+        signature, entry = self._analysis.signatures.get(name), self._analysis.entries.get(name)
+        description = entry.statement.description if entry else None
+        return Suggestion(short, signature.role if signature else "block", description or "")
+
+    def _is_own(self, span: Span) -> bool:
+        return span.source.text == self.source.text
+
+    def _definitions(self) -> list[s.Definition]:
+        """As the files write them, the latest first; also those that are dropped."""
+        files = [file.statements for file in self._analysis.files] or [tuple(self._statements)]
+        return [x for own in reversed(files) for x in own if isinstance(x, s.Definition)]
+
+    def _user(self, offset: int) -> Entry | None:
+        """The statement at the cursor, which in a block knows its own short names."""
+        spans = ((entry, entry.statement.span) for entry in self._analysis.entries.values())
+        return next(
+            (e for e, at in spans if at.start <= offset <= at.end and self._is_own(at)), None
+        )
+
+    def _target(self, offset: int) -> tuple[str, s.Definition] | s.Name | None:
+        """A definition under its full name, or the place that binds an index."""
+        text = self.source.text
+        words = _WORD.finditer(text, text.rfind("\n", 0, offset) + 1)
+        word = next((w for w in words if w.end() >= offset), None)
+        if word is None or word.start() > offset:
+            return None
+        end = text.find(".", offset, word.end())
+        written, user = text[word.start() : word.end() if end < 0 else end], self._user(offset)
+        name = user.resolve(written) if user else written
+        if entry := self._analysis.entries.get(name):
+            return name, (entry.previous if entry is user and entry.previous else entry).statement
+        if found := next((x for x in self._definitions() if x.name.text == name), None):
+            return name, found
+        return _binder(written, user.statement.span) if user else None
+
+
+def _binder(name: str, statement: Span) -> s.Name | None:
+    found = re.search(
+        rf"\b{re.escape(name)}\b(?=(?:[\w\s,]*\))?\s+(?:in|subset)\b)", statement.text
+    )
+    if found is None:
+        return None
+    start = statement.start + found.start()
+    return s.Name(Span(statement.source, start, start + len(name)), name)

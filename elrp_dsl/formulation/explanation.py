@@ -1,0 +1,132 @@
+"""Why a model has no solution, or cuts a plan off, in the spec's own terms."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+from scipy.sparse import eye_array
+
+from elrp_dsl.errors import InputError
+from elrp_dsl.formulation.job import Job
+from elrp_dsl.formulation.legs import Inexpressible, Legs, declares_plan
+from elrp_dsl.formulation.run import run
+from elrp_dsl.problem.causes import plain_causes
+from elrp_dsl.problem.plan import Plan, Visit
+from elrp_dsl.problem.verifier import verify
+from elrp_dsl.runtime.model import Model
+from elrp_dsl.solving.conflict import Conflict, find_conflict
+from elrp_dsl.solving.driver import solve_program
+from elrp_dsl.solving.named_rows import NamedRows
+from elrp_dsl.solving.program import Program, Rows
+
+Finding = Literal["feasible", "infeasible", "accepted", "rejected", "inexpressible", "undecided"]
+_FAMILIES_SHARE = 0.5
+
+
+@dataclass(frozen=True)
+class Explanation:
+    status: Finding
+    causes: tuple[str, ...] = ()
+    """In plain words."""
+    rows: dict[str, list[str]] = field(default_factory=dict)
+    """By family, rows that cannot all hold within the variables' bounds and types."""
+    irreducible: bool = False
+    objective: float | None = None
+    """Of an accepted plan, with the model's own amounts."""
+
+
+def explain_infeasibility(job: Job) -> Explanation:
+    causes = tuple(plain_causes(job.request.instance)) if job.request else ()
+    if priced := job.priced_set:
+        result = run(replace(job, options=replace(job.options, gap=1e9)))
+        if result.status != "infeasible":
+            return Explanation("undecided" if result.objective is None else "feasible", causes)
+        hint = f"The rows range over {priced.name}, which is generated: explain a compact model"
+        return Explanation("infeasible", (*causes, hint))
+    model = job.build()
+    if model.spec.contradictions:
+        return Explanation("infeasible", (*causes, *model.spec.contradictions))
+    program = Program.of(model)
+    found = _conflict(job, model, program, Rows.stacked([], program.width), lazy_only=True)
+    return replace(found, causes=causes)
+
+
+def explain_rejection(job: Job, plan: Plan) -> Explanation:
+    """The plan's routes and stops are fixed. How much it charges is left to the model."""
+    if job.request is None or not (job.priced_set or declares_plan(job.spec)):
+        message = f"a plan needs an instance, and a spec that declares its plan ({job.spec.name})"
+        raise InputError(message, "add `plan legs[...]` and `plan stops[...]`, as in m3.elrp")
+    verdict = verify(job.request.instance, plan)
+    causes = tuple(f"The plan is not valid: {broken.message}" for broken in verdict.violations)
+    try:
+        if job.priced_set:
+            if causes:
+                return Explanation("rejected", causes)
+            routes = [tuple(Visit(v.node, v.charge) for v in route) for route in verdict.routes]
+            model, fixing = _with_columns(job, [route for route in routes if len(route) > 2])
+        else:
+            model = job.build()
+            fixing = Legs(job.spec, model, job.request.instance).fit(plan)
+    except Inexpressible as reason:
+        hint = "No constraint is at fault: the sets that index the legs lack it"
+        if "paths" in job.request.facts:
+            hint += ". Dominated paths are left out, unless you add --set dominance=none"
+        return Explanation("inexpressible", (*causes, f"For this plan, {reason}", hint))
+    if model.spec.contradictions:
+        return Explanation("rejected", (*causes, *model.spec.contradictions))
+    # A cut that rejects a good plan is as wrong as a constraint that does.
+    found = _conflict(job, model, Program.of(model), fixing, lazy_only=False)
+    names: dict[str, Finding] = {"feasible": "accepted", "infeasible": "rejected"}
+    return replace(found, status=names.get(found.status, found.status), causes=causes)
+
+
+def _with_columns(job: Job, routes: list[tuple[Visit, ...]]) -> tuple[Model, Rows]:
+    from elrp_dsl.formulation.route_columns import RouteColumns
+
+    assert job.request
+    columns = RouteColumns(job, job.request.instance)
+    model = job.build(columns.data(routes))
+    program = Program.of(model)
+    picked = eye_array(program.width, format="csr")[program.variables[columns.variable].positions]
+    return model, Rows(picked, np.ones(len(routes)), np.ones(len(routes)))
+
+
+def _conflict(
+    job: Job, model: Model, program: Program, fixing: Rows, *, lazy_only: bool
+) -> Explanation:
+    named, watch = NamedRows(model, program), job.watch
+    named.add_listed(lazy_only=lazy_only)
+    named.add_broken(fixing, job.options, watch, lazy_only=lazy_only)
+    whole = named.program.with_rows(fixing)
+    outcome = solve_program(whole if fixing.size else whole.without_costs(), job.options, watch)
+    if outcome.point is not None or outcome.status == "unbounded":
+        return Explanation("feasible", objective=outcome.objective if fixing.size else None)
+    if outcome.status != "infeasible":
+        return Explanation("undecided")
+    conflict = _irreducible(job, named, fixing)
+    if conflict is None:
+        return Explanation("infeasible")
+    rows = named.by_family(conflict)
+    # The spec's own rows and the rare ones are the likely culprits, so they come first.
+    files = {x.name: x.span.source.path for x in job.spec.statements}
+    order = sorted(rows, key=lambda name: (files[name] in job.spec.verified, len(rows[name])))
+    return Explanation("infeasible", (), {name: rows[name] for name in order}, conflict.irreducible)
+
+
+def _irreducible(job: Job, named: NamedRows, fixing: Rows) -> Conflict | None:
+    """Where the relaxation is feasible every trial is a MIP, so whole families go first."""
+    program = named.program
+    relaxed = program.without_costs().relaxed().with_rows(fixing)
+    if solve_program(relaxed, job.options, job.watch).point is None:
+        return find_conflict(program, fixing, job.watch)
+    groups = np.full(program.rows.size, len(named.families))
+    for number, family in enumerate(sorted(named.families.values(), key=lambda f: -f.keys.size)):
+        groups[family.positions] = number
+    coarse = find_conflict(program, fixing, job.watch.part(_FAMILIES_SHARE), groups)
+    if coarse is None:
+        return None
+    kept = np.array(coarse.rows, dtype=int)
+    fine = find_conflict(replace(program, rows=program.rows.pick(kept)), fixing, job.watch)
+    if fine is None:
+        return Conflict(coarse.rows, False)
+    return Conflict(tuple(kept[list(fine.rows)].tolist()), fine.irreducible)

@@ -1,0 +1,1 @@
+"""Computational studies: many runs on a cluster, their cross-check, and their report."""

@@ -1,0 +1,83 @@
+"""One run, in a process of its own: `python -m elrp_dsl.study.child FOLDER`."""
+
+import json
+import os
+import pickle
+import runpy
+import sys
+import threading
+from dataclasses import replace
+from pathlib import Path
+from typing import Any
+
+from elrp_dsl.errors import InputError, TooLargeError
+from elrp_dsl.files import write_atomic
+
+
+def main(folder: Path) -> None:
+    threading.Thread(target=_end_with_parent, daemon=True).start()
+    task = pickle.loads((folder / "task.pickle").read_bytes())
+    found: dict[str, Any] = {}
+    try:
+        for name, text in task["plugins"].items():
+            (folder / name).write_text(text, encoding="utf-8")
+            runpy.run_path(str(folder / name))
+        if task["lp_bound"]:
+            found["lp_bound"] = _lp_bound(task)
+            _save(folder, found)
+        found |= _solved(task)
+    except (InputError, MemoryError) as error:
+        too_large = isinstance(error, TooLargeError | MemoryError)
+        cause = getattr(error, "message", "out of memory")
+        found |= {"status": "too_large" if too_large else "error", "cause": cause}
+    _save(folder, found)
+
+
+def _end_with_parent() -> None:
+    """The parent holds the other end of standard input, however it dies."""
+    os.read(0, 1)
+    os._exit(1)
+
+
+def _save(folder: Path, found: dict[str, Any]) -> None:
+    write_atomic(folder / "found.json", json.dumps(found))
+
+
+def _solve(task: dict[str, Any], **changes: Any) -> Any:
+    from elrp_dsl.api import solve
+
+    limit = task["memory_limit"] and task["memory_limit"] * 1e9
+    return solve(task["spec"], task["data"], memory_limit=limit, **(task["call"] | changes))
+
+
+def _lp_bound(task: dict[str, Any]) -> float | None:
+    settings = {k: v for k, v in task["call"]["settings"].items() if (k, v) != ("copies", "auto")}
+    relaxed = _solve(task, relax=True, start=None, settings=settings)
+    print(f"relaxation: {relaxed.status}, {relaxed.objective}, {relaxed.seconds:.2f} s")
+    return relaxed.bound if relaxed.status == "optimal" else None
+
+
+def _solved(task: dict[str, Any]) -> dict[str, Any]:
+    from elrp_dsl.problem.replay import replay
+    from elrp_dsl.problem.settings import apply_settings
+
+    logged = [-1.0]
+
+    def log(progress: Any) -> None:
+        if progress.seconds >= logged[0] + 1:
+            logged[0] = progress.seconds
+            print(progress)
+
+    result = _solve(task, on_progress=log)
+    print(f"{result.status}: {result.objective}, bound {result.bound}", *result.notes, sep="\n")
+    found = {"status": result.status, "result": result.to_json()}
+    settings = result.facts.get("settings", {})
+    if result.plan and settings.get("curves") == "linear" and not result.instance.data:
+        true = replace(apply_settings(task["data"], settings), data={})
+        replayed = replay(true, result.plan).objective
+        found["replayed"] = "infeasible" if replayed is None else replayed
+    return found
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]))

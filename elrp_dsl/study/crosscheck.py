@@ -1,0 +1,57 @@
+"""Finds runs that contradict each other, which is how a wrong formulation shows itself."""
+
+from collections.abc import Iterable, Sequence
+
+from elrp_dsl.study.store import Row
+
+TOLERANCE = 1e-5
+
+
+def has_plan(row: Row) -> bool:
+    """Where the data is no instance there is nothing to verify, and the solution has to do."""
+    verified = row.get("verified") or "customers" not in row
+    return bool(verified) and row.get("objective") is not None
+
+
+def sign(row: Row) -> int:
+    return -1 if row["sense"] == "maximize" else 1
+
+
+def best_plans(rows: Iterable[Row]) -> dict[str, Row]:
+    """By problem. Among equals, a proven one."""
+    ranked = sorted(
+        filter(has_plan, rows),
+        key=lambda row: (round(sign(row) * row["objective"], 5), row["status"] != "optimal"),
+    )
+    return {row["problem"]: row for row in reversed(ranked)}
+
+
+def with_flags(rows: Sequence[Row]) -> list[Row]:
+    best = best_plans(rows)
+    return [row | {"flag": _flag(row, best.get(row["problem"]))} for row in rows]
+
+
+def flags(rows: Iterable[Row]) -> list[str]:
+    return [f"{r['formulation']} on {r['instance']}: {r['flag']}" for r in rows if r["flag"]]
+
+
+def _flag(row: Row, best: Row | None) -> str:
+    if row.get("verified") is False:
+        return "its solution fails verification"
+    if best is None:
+        return ""
+    plan = f"{best['formulation']} has a verified plan of {best['objective']:.6f}"
+    limits = [
+        note for note in row.get("notes") or () if note.startswith("The status and the bound")
+    ]
+    caveat = f" ({limits[0].rstrip('.')})" if limits else ""
+    if row["status"] == "infeasible":
+        return f"it is infeasible, but {plan}{caveat}"
+    # With several objectives, a bound on the last holds only at the optimum of the others.
+    if row["objectives"] > 1 and best["status"] != "optimal":
+        return ""
+    for name, bound in (("bound", row.get("bound")), ("LP bound", row.get("lp_bound"))):
+        allowed = TOLERANCE * max(1.0, abs(best["objective"]))
+        if bound is not None and sign(row) * (bound - best["objective"]) > allowed:
+            return f"its {name} is {bound:.6f}, but {plan}{caveat}"
+    return ""

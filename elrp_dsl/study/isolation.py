@@ -1,0 +1,118 @@
+"""What a worker does with a run: it watches a child process, and holds it to its limits."""
+
+import contextlib
+import json
+import math
+import os
+import pickle
+import platform
+import re
+import signal
+import subprocess
+import sys
+import tempfile
+import time
+from importlib.metadata import PackageNotFoundError, version
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+_THREAD_VARIABLES = ("OMP", "OPENBLAS", "MKL", "NUMBA", "NUMEXPR")
+_PACKAGES = {"highs": "highspy", "gurobi": "gurobipy", "scip": "pyscipopt"}
+_POLL_SECONDS = 0.05
+_LONGEST_LOG = 2**20
+GRACE_SECONDS = 120.0
+"""Past its time limits, for starting, for compiling once, and for a solver that stops late."""
+
+_children: set[subprocess.Popen[bytes]] = set()
+
+
+def execute(task: dict[str, Any], default_memory: float | None = None) -> dict[str, Any]:
+    """Whatever befalls the run, the answer has a status. Memory is in GB."""
+    call, memory = task["call"], task["memory_limit"] or default_memory
+    limit = math.inf if call["time_limit"] is None else call["time_limit"]
+    seconds = 1.2 * limit * (1 + task["lp_bound"]) + GRACE_SECONDS
+    threads = {f"{name}_NUM_THREADS": str(call["threads"]) for name in _THREAD_VARIABLES}
+    with tempfile.TemporaryDirectory(prefix="elrpc-run-") as name:
+        folder = Path(name)
+        (folder / "task.pickle").write_bytes(pickle.dumps(task | {"memory_limit": memory}))
+        started = time.monotonic()
+        with (
+            open(folder / "log", "wb") as log,
+            subprocess.Popen(
+                [sys.executable, "-u", "-X", "utf8", "-m", "elrp_dsl.study.child", name],
+                stdin=subprocess.PIPE,
+                stdout=log,
+                stderr=log,
+                env=os.environ | threads,
+                start_new_session=True,
+            ) as child,
+        ):
+            failure, peak = _watch(child, seconds, memory or math.inf)
+        text = (folder / "log").read_bytes()[-_LONGEST_LOG:].decode(errors="replace")
+        saved = folder / "found.json"
+        found = json.loads(saved.read_text(encoding="utf-8")) if saved.exists() else {}
+    if "status" not in found:
+        found |= failure or _death(child.returncode, text)
+    used = {"peak_gb": round(peak, 3), "wall_seconds": round(time.monotonic() - started, 3)}
+    return (
+        found | used | {"log": text, "versions": _versions(call["solver"]), "hardware": hardware()}
+    )
+
+
+def stop_children() -> None:
+    for child in list(_children):
+        child.kill()
+
+
+def _watch(
+    child: subprocess.Popen[bytes], seconds: float, memory: float
+) -> tuple[dict[str, str] | None, float]:
+    deadline, peak, failure = time.monotonic() + seconds, 0.0, None
+    _children.add(child)
+    while child.poll() is None and failure is None:
+        with contextlib.suppress(psutil.Error):
+            peak = max(peak, psutil.Process(child.pid).memory_info().rss / 1e9)
+        if peak > memory:
+            failure = {
+                "status": "out_of_memory",
+                "cause": f"it passed its limit of {memory:.3g} GB",
+            }
+        elif time.monotonic() > deadline:
+            failure = {
+                "status": "timed_out",
+                "cause": f"it was still running after {seconds:.0f} s",
+            }
+        else:
+            time.sleep(_POLL_SECONDS)
+    child.kill()
+    _children.discard(child)
+    return failure, peak
+
+
+def _death(code: int, log: str) -> dict[str, str]:
+    if code < 0:
+        name = next((s.name for s in signal.Signals if s == -code), f"signal {-code}")
+        hint = ", perhaps for lack of memory" * (name == "SIGKILL")
+        status = "killed" if name in ("SIGKILL", "SIGTERM") else "crashed"
+        return {"status": status, "cause": f"it was ended by {name}{hint}"}
+    last = log.strip().rpartition("\n")[2][:300]
+    return {"status": "crashed", "cause": f"it exited with {code}: {last}".rstrip(": ")}
+
+
+def _versions(solver: str) -> str:
+    found = [f"python {platform.python_version()}"]
+    for package in ("elrpc", _PACKAGES[solver], "linopy", "numba"):
+        with contextlib.suppress(PackageNotFoundError):
+            found.append(f"{package} {version(package)}")
+    return "; ".join(found)
+
+
+def hardware() -> str:
+    processor = platform.processor() or platform.machine()
+    with contextlib.suppress(OSError):
+        if named := re.search(r"model name\s*: (.+)", Path("/proc/cpuinfo").read_text()):
+            processor = named[1]
+    memory = psutil.virtual_memory().total / 1e9
+    return f"{processor}; {os.cpu_count()} cores; {memory:.0f} GB; {platform.system()}"

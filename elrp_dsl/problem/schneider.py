@@ -17,16 +17,16 @@ _VEHICLE = {
     "g": "the inverse recharging rate",
     "v": "the speed",
 }
-_HEADER = re.compile(r"^[^\S\n]*StringID\s+Type\s+x\s+y\s", re.IGNORECASE | re.MULTILINE)
+_HEADER = re.compile(r"^[ \t]*StringID[ \t]+Type[ \t]+x[ \t]+y\b", re.IGNORECASE | re.MULTILINE)
 
 
 def is_schneider(text: str) -> bool:
-    return bool(_HEADER.search(text[:5000]))
+    return bool(_HEADER.search(text))
 
 
 def read_schneider(text: str, source: str) -> Instance:
     lines = list(enumerate(text.split("\n"), start=1))
-    first = next(n for n, line in lines if _HEADER.match(f"{line} "))
+    first = next(n for n, line in lines if _HEADER.match(line))
     sheet = Sheet(source, [(n, re.split(r"[\s/]+", line.strip())) for n, line in lines[first:]])
     vehicle: dict[str, float] = {}
     rows: dict[str, tuple[int, str, list[float]]] = {}

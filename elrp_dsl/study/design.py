@@ -109,7 +109,7 @@ def _files(top: Section, pattern: str) -> list[Path]:
     """A name with no match is kept, so that it is reported only if the study needs it."""
     folder = Path(top.source).parent
     found = sorted(glob.glob(pattern, root_dir=folder)) if "\0" not in pattern else []
-    return [folder / name for name in found] or [top.beside(pattern)]
+    return [folder / name for name in found] or [Path(_spec_in(folder, pattern))]
 
 
 def _spec_in(folder: Path, name: str) -> str:

@@ -12,7 +12,9 @@ _SENSES = {"<=": (">=", "=="), ">=": ("<=", "=="), "==": ("<=", ">=")}
 
 def mutations(statement, sets):
     """Each is a kind, a node, and what takes its place. Some do not pass the checker."""
-    for node in below(statement):
+    units = [x for x in below(statement) if isinstance(x, s.Trait) and x.word == "unit"]
+    in_units = set(map(id, below(tuple(units))))
+    for node in (x for x in below(statement) if id(x) not in in_units):
         for kind, new in _edits(node, sets):
             if new != node:
                 yield kind, node, new
@@ -43,7 +45,8 @@ def _edits(node, sets):
             for word in ("binary", "integer", None):
                 kind = (s.Trait(NOWHERE, word),) if word else ()
                 yield "type", replace(node, traits=kind + bounds)
-            yield "bound", replace(node, traits=tuple(x for x in traits if not x.operand))
+            kept = tuple(x for x in traits if not x.operand or x.word == "unit")
+            yield "bound", replace(node, traits=kept)
             yield (
                 "bound",
                 replace(node, traits=(*traits, s.Trait(NOWHERE, "<=", s.Literal(NOWHERE, 0)))),

@@ -45,7 +45,7 @@ SAME = [
         "r[(i, j) in A if not (i < j or i == o)]: y[i] <= 0",
         "r[(i, j) in A if o != i and j <= i]: y[i] <= 0",
     ),
-    ("r[i in N, (i + 1, j) in A]: y[j] <= i", "r[(h, j) in A, i in N if i == h - 1]: y[j] <= i"),
+    ("r[i in N, (i + 1, j) in A]: y[j] <= i", "r[(h, j) in A, i in N if h == 1 + i]: y[j] <= i"),
     ("set B = {1, 2} | P", "set B = P | {2, 1}"),
     (
         "set B = {i in N if all(c[i, j] > 0 for j in P)}",
@@ -88,7 +88,7 @@ DIFFERENT = [
     ("param m default 1", "param m default 2"),
     ("param m default 1", "param m = 1"),
     ("set B within N", "set B within P"),
-    ("set B", "set B priced by labelling"),
+    ("set B\nvar p[B] binary", "set B priced by labelling\nvar p[B] binary"),
     ("let w = y[o]", "let w = 2 * y[o]"),
     ("assert fine: k > 0", "assert fine: k >= 0"),
     ("option copies = 1", "option copies = 2"),

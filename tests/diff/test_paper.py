@@ -9,6 +9,8 @@ from elrp_dsl.compare.diff.on_data import compare_on
 from elrp_dsl.loading import load
 from elrp_dsl.reading import read
 
+NODE_TRACKING = {*range(5, 10), *range(21, 25)}
+
 
 def tags(statements):
     return {int(tag) for statement in statements for tag in statement.tags}
@@ -16,19 +18,10 @@ def tags(statements):
 
 def test_m2_is_m1_with_arc_tracking_for_node_tracking():
     diff = compare(load("m1"), load("m2"))
-    assert tags(c.a for c in diff.changes if c.status == "removed") == {
-        5,
-        6,
-        7,
-        8,
-        9,
-        21,
-        22,
-        23,
-        24,
-    }
+    assert tags(c.a for c in diff.changes if c.status == "removed") == NODE_TRACKING
     assert tags(c.b for c in diff.changes if c.status == "added") == set(range(41, 51))
-    assert {c.name for c in diff.changes if c.status == "changed"} == {"q", "tau", "leaving"}
+    changed = {c.name for c in diff.changes if c.status == "changed"}
+    assert changed == {"q", "tau", "leaving", "legs.level"}
     assert not diff.renames
 
 

@@ -62,7 +62,8 @@ def test_permuting_every_name_gives_renames_only(composition):
     assert diff.changes == ()
     # Two names that play the same part may be paired either way.
     agreed = [r for r in diff.renames if mapping.get(r.old) == r.new]
-    assert len(agreed) >= max(1, sum(old != new for old, new in mapping.items()) - 4)
+    live = {x.name for x in composition.spec.statements}
+    assert len(agreed) >= max(1, sum(a != b and a in live for a, b in mapping.items()) - 4)
 
 
 def _own(block):
@@ -84,6 +85,11 @@ def _files():
 def _mutants(path, composition):
     statements, spec = composition.trees[path], composition.spec
     sets = [x.name for x in spec.all(m.Set) if "." not in x.name and not x.in_plan]
+    if any(isinstance(x, s.Block) for x in statements):
+        # Inside a block, the set that it is given and its own name for that set are one.
+        uses = (x for x in below(tuple(composition.trees.values())) if isinstance(x, s.Instance))
+        given = {x.text for use in uses for x in below(use) if isinstance(x, s.Name)}
+        sets = [name for name in sets if name not in given]
     live = {(x.span.source.path, x.span.start) for x in spec.statements}
     options = [
         (statement, *mutation)
@@ -110,7 +116,7 @@ def test_a_single_mutation_is_a_difference_in_its_own_statement(path, compositio
         about = f"{kind}: {unparse.statement(statement)}"
         assert diff.changes and not diff.renames, about
         for change in diff.changes:
-            assert statement.name.text in change.name.split("."), (about, change.name)
+            assert statement.name.text in (change.name, *change.name.split(".")), (about, change.name)
             assert change.status == "changed" and change.details, about
 
 

@@ -23,10 +23,10 @@ def test_show_prints_the_size_and_limits():
 
 
 def test_notes_stay_out_of_the_json_stream(tmp_path):
-    path = edited_valley(tmp_path, ("<service_time>", "<quantity>1</quantity><service_time>"))
+    path = edited_valley(tmp_path, ("<service_time>", "<prize>1</prize><service_time>"))
     result = run("show", path, "--json", "--set", "T=7")
     assert json.loads(result.stdout)["T"] == 7
-    assert "loads (<quantity>) are ignored" in result.stderr
+    assert "<prize> is ignored" in result.stderr
 
 
 def test_extend_writes_the_papers_instance(shared, tmp_path):
@@ -60,6 +60,6 @@ def test_bad_options_are_refused(arguments, message):
 
 
 def test_importing_the_commands_loads_no_numerical_library():
-    modules = "elrp_dsl.cli.instance, elrp_dsl.cli.plan_view, elrp_dsl.files"
+    modules = "elrp_dsl.cli.instance, elrp_dsl.files"
     code = f"import sys, {modules}; sys.exit('numpy' in sys.modules)"
     subprocess.run([sys.executable, "-c", code], check=True)

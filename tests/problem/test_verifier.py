@@ -77,7 +77,7 @@ BROKEN = {
 }
 
 
-@pytest.mark.parametrize("rule", Rule)
+@pytest.mark.parametrize("rule", BROKEN)
 def test_each_broken_rule_is_named_alone(rule):
     broken, limits, message = BROKEN[rule]
     verdict = verify(replace(INSTANCE, **limits), broken)

@@ -165,6 +165,7 @@ def test_bad_archives_are_refused(tmp_path):
         read_instance(path)
 
 
+@pytest.mark.filterwarnings("ignore:.*is not UTF-8")
 @settings(max_examples=200)
 @given(st.booleans(), st.floats(0, 1), st.integers(0, 40), st.binary(max_size=3))
 def test_a_damaged_file_gives_an_instance_or_a_message(tmp_path, compress, place, cut, patch):

@@ -101,8 +101,8 @@ def test_an_extension_gives_the_worked_optimum(spec, instance, data, expected):
 )
 def test_neutral_data_gives_the_base_optimum(shared, models, data):
     spec, *overlays = models.split()
-    row = table(shared / "cases/optima.csv")["closed-dominator"]
-    instance = replace(elrp_dsl.read(shared / "cases/closed-dominator.xml"), max_stations=1)
+    row = table(shared / "cases/optima.csv")["station-limit"]
+    instance = replace(elrp_dsl.read(shared / "cases/station-limit.xml"), max_stations=1)
     assert_optimum(solved(spec, instance, data, *overlays), float(row["optimum_one_stop"]))
 
 

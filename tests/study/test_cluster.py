@@ -14,12 +14,12 @@ from tests.study.test_bench import FACILITIES, rows_in
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="needs POSIX signals")
 DASK = [sys.executable, "-m", "dask"]
-SPEC = "param k\nreplace minimize cost: k * cost"
+SPEC = "param scale\nreplace minimize cost: scale * cost"
 OBJECTIVES = [350.0 * k for k in range(1, 7)]
 
 
 def wait_for(condition):
-    deadline = time.monotonic() + 180
+    deadline = time.monotonic() + 120
     while not (found := condition()):
         assert time.monotonic() < deadline
         time.sleep(0.05)
@@ -31,7 +31,7 @@ def start(tmp_path):
     (tmp_path / "scaled.elrp").write_text(SPEC)
     (tmp_path / "s.toml").write_text(
         f"specs = [{{spec = '{ROOT}/examples/facilities.elrp', with = 'scaled.elrp'}}]\n"
-        f"instances = ['{FACILITIES}']\nlp_bound = false\n[settings]\nk = [1, 2, 3, 4, 5, 6]"
+        f"instances = ['{FACILITIES}']\nlp_bound = false\n[settings]\nscale = [1, 2, 3, 4, 5, 6]"
     )
     with ExitStack() as stack:
 

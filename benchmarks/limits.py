@@ -93,7 +93,7 @@ def try_limits():
             command = [sys.executable, "-m", "elrp_dsl", *arguments]
             run = subprocess.run(command, capture_output=True, **options)
         assert run.returncode == 2 and "Traceback" not in run.stderr, (name, run.stderr[-900:])
-        message = run.stderr.partition("\n")[0][:110]
+        message = run.stderr[run.stderr.index("error") :].partition("\n")[0][:110]
         print(f"| {name} | {time.perf_counter() - started:.1f} | {message} |", flush=True)
 
 

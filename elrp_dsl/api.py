@@ -15,6 +15,7 @@ from elrp_dsl.problem.instance import Instance
 from elrp_dsl.problem.plan import Plan
 from elrp_dsl.problem.plan_files import read_plan
 from elrp_dsl.reading import Extra, read, with_data
+from elrp_dsl.runtime.memory import MODEL_SHARE, available_memory
 from elrp_dsl.runtime.model import Model
 from elrp_dsl.solving.options import PROOF_GAP, Options
 from elrp_dsl.solving.watch import Progress, Watch
@@ -72,12 +73,13 @@ def solve(
     checked = as_spec(spec, overlays)
     given = _data(data, extra, checked)
     settings = dict(settings or {})
+    room = MODEL_SHARE * available_memory() if memory_limit is None else memory_limit
     first: Any = start
     if start is not None and not isinstance(start, Plan) and start != "heuristic":
         first = read_plan(start)
 
     def job_for(**more: Any) -> Job:
-        job = Job.of(checked, given, settings | more, memory_limit)
+        job = Job.of(checked, given, settings | more, room)
         return replace(job, options=options, watch=watch, start=first)
 
     automatic = {**checked.options, **settings}.get("copies") == "auto"

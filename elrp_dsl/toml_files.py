@@ -89,7 +89,7 @@ class Section:
 
 
 def read_toml(path: StrPath) -> Section:
-    text = read_text(path, MAX_TOML_BYTES)
+    text = read_text(path, MAX_TOML_BYTES).replace("\xa0", " ")
     try:
         if _LONG_KEY.search(re.sub(r"#.*", "", text)):
             raise RecursionError

@@ -65,7 +65,11 @@ def diff(
 
     if b is None and not (overlays_a or overlays_b):
         raise InputError(f"there is nothing to compare {a} with", "give B, or --with OVERLAY")
-    needs_data = {"--candidates": candidates, "--set": settings, "--optima": optima}
+    needs_data: dict[str, object] = {
+        "--candidates": candidates,
+        "--set": settings,
+        "--optima": optima,
+    }
     needs_data |= {"--time-limit": time_limit is not None, "--data": extra}
     if on is None and (flag := next((f for f, given in needs_data.items() if given), None)):
         raise InputError(f"{flag} needs data", "add --on DATA")

@@ -56,7 +56,7 @@ Threads = Annotated[int | None, typer.Option(metavar="N", help="The solver's cho
 Seed = Annotated[int, typer.Option(metavar="N", help="The random seed.")]
 MemoryLimit = Annotated[
     float | None,
-    typer.Option(metavar="GB", min=0, help="Refuse a larger model; what is free if not given."),
+    typer.Option(metavar="GB", min=0, help="Refuse a model that needs more to build."),
 ]
 Plugins = Annotated[
     list[Path] | None,

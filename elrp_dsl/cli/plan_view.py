@@ -26,7 +26,9 @@ def save_plan(
     )
 
 
-def show_verdict(console: Console, instance: Instance, verdict: Verdict) -> None:
+def show_verdict(
+    console: Console, instance: Instance, verdict: Verdict, total: str = "objective"
+) -> None:
     """Print the routes, the totals and any broken rules. Ids and names are never markup."""
     if verdict.routes:
         console.print(_routes(instance, verdict))
@@ -36,7 +38,7 @@ def show_verdict(console: Console, instance: Instance, verdict: Verdict) -> None
     console.print(
         Text.assemble(
             ("valid plan", "bold green") if verdict.valid else ("invalid plan", "bold red"),
-            f": objective {verdict.objective:.6f} = driving {verdict.driving_time:.6f}"
+            f": {total} {verdict.objective:.6f} = driving {verdict.driving_time:.6f}"
             f" + charging {verdict.charging_time:.6f}",
         ),
         soft_wrap=True,

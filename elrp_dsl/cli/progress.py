@@ -20,8 +20,10 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
     latest = [Progress(0.0, None, None)]
     terminal = sys.stderr.isatty()
 
+    logged = latest[0]
+
     def show() -> None:
-        logged = latest[0]
+        nonlocal logged
         while not done.wait(_TICK):
             now = replace(latest[0], seconds=time.monotonic() - started)
             if terminal:
@@ -43,5 +45,5 @@ def live_progress() -> Iterator[Callable[[Progress], None]]:
         painter.join()
         if terminal:
             print("\r\x1b[K", end="", file=sys.stderr, flush=True)
-        elif latest[0].seconds:
+        elif (latest[0].objective, latest[0].bound) != (logged.objective, logged.bound):
             print(latest[0], file=sys.stderr)

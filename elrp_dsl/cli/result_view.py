@@ -31,7 +31,8 @@ def show_result(result: Result, title: str | None) -> None:
     if title:
         console.print(Text(title, "bold"))
     if result.verdict and result.instance:
-        show_verdict(console, result.instance, result.verdict)
+        total = "objective" if result.objectives.keys() <= {"time"} else "time"
+        show_verdict(console, result.instance, result.verdict, total)
     elif result.instance is None:
         for name, values in result.values.items():
             for key, value in list(values.items())[:_MOST_VALUES]:

@@ -98,7 +98,8 @@ class Document:
                 )
                 return Span(found, 0, 0) if found else None
         target = self._target(offset)
-        return target and (target if isinstance(target, s.Name) else target[1].name).span
+        name = target[1].name if isinstance(target, tuple) else target
+        return name.span if name else None
 
     def hover(self, offset: int) -> str | None:
         """As Markdown."""

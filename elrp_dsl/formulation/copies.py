@@ -6,6 +6,7 @@ from dataclasses import replace
 from elrp_dsl.formulation.job import Job
 from elrp_dsl.formulation.result import Result
 from elrp_dsl.formulation.run import run
+from elrp_dsl.problem.causes import plain_causes
 from elrp_dsl.problem.instance import Instance
 from elrp_dsl.solving.watch import Watch
 
@@ -27,7 +28,10 @@ def raise_copies(job_for: Callable[[int], Job], instance: Instance, watch: Watch
         stalled = best is not None and best.objective is not None and not _better(result, best)
         if best is None or not stalled or result.status == "optimal":
             best = result
-        if stalled or watch.over or result.status == "unbounded":
+        hopeless = (
+            result.status == "infeasible" and result.instance and plain_causes(result.instance)
+        )
+        if stalled or watch.over or hopeless or result.status == "unbounded":
             break
     assert best is not None
     history = [

@@ -7,6 +7,7 @@ from elrp_dsl.language import syntax as s
 from elrp_dsl.language.blocks import Entry, expand
 from elrp_dsl.language.diagnostics import Diagnostic, SpecError, fault, suggest
 from elrp_dsl.language.includes import File
+from elrp_dsl.language.source import Source
 
 
 def compose(files: Sequence[File]) -> tuple[dict[str, Entry], list[Diagnostic]]:
@@ -36,22 +37,28 @@ def compose(files: Sequence[File]) -> tuple[dict[str, Entry], list[Diagnostic]]:
             diagnostics += error.diagnostics
             name = entry.statement.name
             flat[entry.name] = Entry(entry.name, s.Broken(name.span, name=name))
+    verified = {file.source for file in files if file.is_verified}
     if not diagnostics:
         for entry in entries.values():
-            for option in _idle_block(entry, flat, diagnostics):
+            for option in _idle_block(entry, flat, verified, diagnostics):
                 flat[option.name] = option
     for statement in late:
         _try_edit(flat, statement, diagnostics)
     return flat, diagnostics
 
 
-def _idle_block(entry: Entry, flat: dict[str, Entry], diagnostics: list[Diagnostic]) -> list[Entry]:
-    """A block that nothing instantiates acts through its options alone, as on a pricer."""
+def _idle_block(
+    entry: Entry, flat: dict[str, Entry], verified: set[Source], diagnostics: list[Diagnostic]
+) -> list[Entry]:
+    """A block that nothing instantiates acts through its options alone, as on a pricer.
+
+    Only a `verified` file vouches that they say all that its constraints do.
+    """
     block = entry.statement
     if not isinstance(block, s.Block) or any(part.block == entry.name for part in flat.values()):
         return []
     options = [part for part in block.body if isinstance(part, s.Option)]
-    if entry.previous and not options:
+    if entry.previous and not (options and block.span.source in verified):
         message = f"replacing {entry.name} has no effect: the spec has no instance of it"
         remedy = "apply this overlay to a formulation that instantiates the block"
         diagnostics.append(Diagnostic("E309", message, block.name.span, remedy))

@@ -105,7 +105,7 @@ def _text(indent: int, words: list[_Word]) -> str:
 
 
 def _wrapped(line: _Line) -> list[str]:
-    done, indent, words = [], line.indent, line.words
+    done, indent, words = list[str](), line.indent, line.words
     ends = list(accumulate(word.spaced + len(word.text) for word in words))
     first = 0
     while True:

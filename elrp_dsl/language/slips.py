@@ -58,6 +58,7 @@ def _unused(spec: m.Spec, used: set[str]) -> Iterator[Diagnostic]:
 
 def _idle_indices(statement: m.Statement) -> Iterator[Diagnostic]:
     sums = [node for node in t.walk(_parts(statement)) if isinstance(node, t.Aggregate)]
+    scopes: list[tuple[t.Domain, tuple[t.Term, ...], str]]
     # A sum of a constant counts its members.
     scopes = [(x.domain, (x.body,), "term") for x in sums if not isinstance(x.body, t.Constant)]
     if isinstance(statement, m.Constraint):

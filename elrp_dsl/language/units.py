@@ -15,7 +15,7 @@ _HIGHEST_POWER = 100
 class Unit:
     powers: tuple[tuple[str, Fraction], ...] = ()
     plain: bool = False
-    """A written number, a binary or a share in 0..1: it scales any unit, and may be added to any."""
+    """A written number, a binary or a share in 0..1: it scales any unit, and adds to any."""
 
     def __str__(self) -> str:
         def side(sign: int) -> list[str]:

@@ -39,11 +39,11 @@ def checked_curve(
 
 def energy_notes(instance: Instance, error: Callable[[str, str], InputError]) -> list[str]:
     """Refuses or notes a consumption that is about 1,000 times off for this battery."""
-    used, battery = instance.energy[instance.energy > 0], instance.battery
+    used, battery = instance.energy[0][instance.energy[0] > 0], instance.battery
     if len(used) and np.quantile(used, 0.25) > 30 * battery:
         cause = f"a typical leg takes {np.median(used):.4g}, but the battery holds {battery:g}"
         raise error(cause, "is the consumption in Wh, and the battery in kWh? Use one unit")
-    if len(used) and instance.stations and 200 * used.max() < battery:
-        cause = f"the longest leg takes {used.max():.4g} of a battery of {battery:g}"
+    if len(used) and instance.stations and 200 * (longest := instance.energy.max()) < battery:
+        cause = f"the longest leg takes {longest:.4g} of a battery of {battery:g}"
         return [f"{cause}: is the consumption in kWh, and the battery in Wh?"]
     return []

@@ -7,6 +7,7 @@ from typing import Any
 from elrp_dsl.errors import InputError
 from elrp_dsl.files import StrPath
 from elrp_dsl.json_files import read_json
+from elrp_dsl.problem.instance import NodeId
 from elrp_dsl.problem.sheet_files import read_sheets
 from elrp_dsl.problem.sheets import Sheet, heading, label
 
@@ -55,24 +56,31 @@ def _from_sheet(sheet: Sheet, shapes: Shapes, members: frozenset[str]) -> dict[s
     if len(columns) < sum(map(bool, titles)):
         raise sheet.error(top, "two columns have the same name")
     width = max((shapes.get(title) or 0 for title in columns), default=0)
-    keys, rows = list(columns)[:width], list(sheet.records(header, columns))
-    if any(shapes.get(key) is not None for key in keys):
-        raise sheet.error(top, f"the values need {width} key column{'s' * (width > 1)} before them")
+    keys = [title for title in columns if shapes.get(title) is None][:width]
+    if len(keys) < width:
+        raise sheet.error(top, f"the values need {width} key column{'s' * (width > 1)} beside them")
+    rows = list(sheet.records(header, columns))
     data: dict[str, Any] = {}
     for title in columns:
         cells = [(line, row) for line, row in rows if row[title]]
         if title in shapes and shapes[title] is None:
-            data[title] = list(dict.fromkeys(label(row[title]) for _, row in cells))
+            data[title] = list(dict.fromkeys(_key(row[title]) for _, row in cells))
         elif title not in shapes and title not in keys:
             data[title] = None
         elif title in shapes:
             own = keys[: shapes[title]]
-            table = [[*(label(r[k]) for k in own), value(n, title, r[title])] for n, r in cells]
+            table = [[*(_key(r[k]) for k in own), value(n, title, r[title])] for n, r in cells]
             table = [list(row) for row in dict.fromkeys(map(tuple, table))]
             if not own and len(table) != 1:
                 raise sheet.error(top, f"{title} is one number, but its column has {len(table)}")
             data[title] = table if own else table[0][0]
     return data
+
+
+def _key(cell: str) -> NodeId:
+    """Programs that export a column of whole numbers may write 4 as 4.0."""
+    whole = label(cell.removesuffix(".0"))
+    return whole if isinstance(whole, int) else cell
 
 
 def _is_wide(sheet: Sheet, row: list[str]) -> bool:

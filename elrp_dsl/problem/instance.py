@@ -69,8 +69,9 @@ class Instance:
         return {str(node.id): k for k, node in enumerate(self.nodes)}
 
     def locate(self, node: NodeId) -> int | None:
-        """The position of an id from a user's file, where 4 and "4" are the same node."""
-        return self._position_by_text.get(str(node))
+        """The position of an id from a user's file, where 4, "4" and "4.0" are the same node."""
+        known, text = self._position_by_text, str(node)
+        return known.get(text, known.get(text.removesuffix(".0")))
 
     @property
     def station_positions(self) -> range:

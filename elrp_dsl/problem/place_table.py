@@ -7,7 +7,7 @@ from typing import Any
 
 from elrp_dsl.errors import InputError
 from elrp_dsl.problem.instance import Node
-from elrp_dsl.problem.sheets import Sheet, heading, label, require_few_nodes
+from elrp_dsl.problem.sheets import Sheet, heading, is_one_line, label, require_few_nodes
 
 _SPELLINGS = {
     "id": "id node node_id place",
@@ -68,8 +68,8 @@ class _Reader:
         require_few_nodes(sheet.source, len(sheet.rows) - self.header - 1)
         lines: dict[str, int] = {}
         for line, row in sheet.records(self.header, self.columns):
-            if not row["id"] or not row["id"].isprintable():
-                cause = "holds a line break or a control character" if row["id"] else "is empty"
+            if not row["id"] or not is_one_line(row["id"]):
+                cause = "holds a control character" if row["id"] else "is empty"
                 raise sheet.error(line, f"the id {cause}")
             if lines.setdefault(row["id"], line) != line:
                 raise sheet.error(

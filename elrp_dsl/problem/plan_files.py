@@ -11,7 +11,7 @@ from elrp_dsl.problem.archive import read_plain_or_zipped
 from elrp_dsl.problem.instance import NodeId
 from elrp_dsl.problem.plan import Plan, Route, Visit
 from elrp_dsl.problem.sheet_files import read_sheets
-from elrp_dsl.problem.sheets import Sheet, label
+from elrp_dsl.problem.sheets import Sheet, is_one_line, label
 from elrp_dsl.problem.xml_tree import MAX_MAGNITUDE, Element, parse_xml
 
 PLAN_VERSION = 1
@@ -96,7 +96,7 @@ def _id(value: object, place: str) -> NodeId:
         return int(value)
     if isinstance(value, bool) or not isinstance(value, int | str):
         raise InputError(f"{place}: a node id is a whole number or text, not {_shown(value)}")
-    if isinstance(value, str) and not value.isprintable():
+    if isinstance(value, str) and not is_one_line(value):
         raise InputError(f"{place}: the node id {_shown(value)} holds an unprintable character")
     return value
 
@@ -140,7 +140,7 @@ def _from_sheet(sheet: Sheet) -> Plan:
         }
         if numbers.get("version", 1) > PLAN_VERSION:
             raise sheet.error(line, "the plan's version is newer than this elrpc", "upgrade elrpc")
-        if not row["route"] or not row["node"] or not row["node"].isprintable():
+        if not row["route"] or not row["node"] or not is_one_line(row["node"]):
             raise sheet.error(line, "a stop needs a route and a node")
         firsts += [] if row["route"] in routes else [row]
         visit = Visit(label(row["node"]), numbers.get("charge"))

@@ -65,7 +65,7 @@ def recharge_paths(
         _refuse_by_sample(instance, dominance, max_stops, limit, via_depot)
     tally = Tally(Scope(instance, ends, ends, max_stops), limit)
     if not _generate(tally, dominance, via_depot):
-        raise _too_large(instance, "has at least", tally.path_count, tally.stop_count, limit)
+        raise _too_large("has at least", tally.path_count, tally.stop_count, limit)
     return RechargePaths(tally.paths(), dict(tally.removed))
 
 
@@ -110,14 +110,12 @@ def _refuse_by_sample(
     how = "about" if _generate(tally, dominance, via_depot) else "more than"
     if tally.stop_count > tally.max_total_stops:
         paths, stops = (float(f"{n * scale:.2g}") for n in (tally.path_count, tally.stop_count))
-        raise _too_large(instance, f"has, by estimate, {how}", paths, stops, limit)
+        raise _too_large(f"has, by estimate, {how}", paths, stops, limit)
 
 
-def _too_large(
-    instance: Instance, how: str, paths: float, stops: float, limit: float
-) -> TooLargeError:
+def _too_large(how: str, paths: float, stops: float, limit: float) -> TooLargeError:
     return TooLargeError(
-        f"{instance.name} {how} {paths:,.0f} recharge paths with {stops:,.0f} stops; "
+        f"the instance {how} {paths:,.0f} recharge paths with {stops:,.0f} stops; "
         f"the limit is {limit:,.0f} stops",
-        "allow fewer stops in a row, or fewer candidate sites",
+        "--set max_stops=1, or use fewer candidate sites; the limit follows from --memory-limit",
     )

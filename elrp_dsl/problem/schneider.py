@@ -17,7 +17,7 @@ _VEHICLE = {
     "g": "the inverse recharging rate",
     "v": "the speed",
 }
-_HEADER = re.compile(r"^[ \t]*StringID[ \t]+Type[ \t]+x[ \t]+y\b", re.IGNORECASE | re.MULTILINE)
+_HEADER = re.compile(r"^[ \t]*StringID[^\S\n]+Type[^\S\n]+x\b", re.IGNORECASE | re.MULTILINE)
 
 
 def is_schneider(text: str) -> bool:

@@ -9,6 +9,7 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from itertools import islice
 from typing import Any
+from unicodedata import normalize
 
 from elrp_dsl.errors import InputError
 from elrp_dsl.files import StrPath, decode, read_bytes
@@ -16,7 +17,7 @@ from elrp_dsl.problem.sheets import MAX_CELLS, Sheet
 
 MAX_SHEET_BYTES = 64 * 2**20
 _SEPARATORS = "\t;|,"
-_INVISIBLE = str.maketrans("", "", "\ufeff\u200b")
+_BLANKS = str.maketrans("\t\n\r\xa0", "    ", "\ufeff\u200b")
 _OLD_EXCEL = b"\xd0\xcf\x11\xe0"
 
 
@@ -70,7 +71,7 @@ def _unguarded(cell: str) -> str:
 def _kept(rows: Iterable[tuple[int, Iterable[str]]], source: str) -> list[tuple[int, list[str]]]:
     kept, count = [], 0
     for line, row in rows:
-        cells = [cell.translate(_INVISIBLE).strip() for cell in row]
+        cells = [normalize("NFC", cell.translate(_BLANKS).strip()) for cell in row]
         count += max(1, len(cells))
         if count > MAX_CELLS:
             raise InputError(f"{source}: more cells than the limit of {MAX_CELLS:,}")

@@ -112,6 +112,11 @@ def label(cell: str) -> NodeId:
     return int(cell) if re.fullmatch(r"0|-?[1-9][0-9]{0,17}", cell) else cell
 
 
+def is_one_line(text: str) -> bool:
+    """Free of control characters, which no output format could carry."""
+    return not re.search("[\x00-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]", text)
+
+
 def require_few_nodes(source: str, count: int) -> None:
     if count > MAX_NODES:
         raise InputError(f"{source}: {count:,} nodes are more than the limit of {MAX_NODES:,}")

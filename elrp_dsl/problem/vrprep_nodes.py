@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from elrp_dsl.problem.instance import Node, NodeId
-from elrp_dsl.problem.sheets import MAX_NODES, label
+from elrp_dsl.problem.sheets import MAX_NODES, is_one_line, label
 from elrp_dsl.problem.xml_tree import Element
 
 STATION_TYPE = "2"
@@ -71,7 +71,7 @@ def _ids(elements: Mapping[int, Element]) -> dict[int, NodeId]:
     for key, element in elements.items():
         own = element.find("custom", "label")
         name = label(own.text) if own and own.text else key
-        if owners.setdefault(name, key) != key or not str(name).isprintable():
+        if owners.setdefault(name, key) != key or not is_one_line(str(name)):
             raise element.error(f"the label {name!r:.40} is used twice, or cannot be printed")
     return {key: name for name, key in owners.items()}
 

@@ -12,6 +12,8 @@ BYTES_PER_COLUMN = 500
 """With the rows and nonzeros that a column usually brings."""
 BYTES_PER_NONZERO = 80
 BYTES_PER_TUPLE = 64
+MODEL_SHARE = 1 / 3
+"""Of the memory for a solve. The solver's presolved copies and its search take the rest."""
 
 
 def available_memory() -> float:

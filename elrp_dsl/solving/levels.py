@@ -34,7 +34,7 @@ def solve_levels(program: Program, solve: Solve, watch: Watch, start: Array | No
         held.append((goal, goal.value(point)))
         if outcome.status != "optimal" and goal is not goals[-1]:
             unproven = unproven or (goal.name, outcome.bound)
-    if unproven:
+    if unproven and point is not None:
         return Outcome("feasible", goals[-1].value(point), None, point, unproven)
     return outcome
 

@@ -86,7 +86,8 @@ def _page(
         listed = "".join(f"<li>{escape_html(alarm)}</li>" for alarm in alarms)
         check = f'<div class="alarm"><p><b>The cross-check failed.</b></p><ul>{listed}</ul></div>'
     images = [
-        f'<h2>{name}</h2><img alt="{name}" src="data:image/svg+xml;base64,{b64encode(svg).decode()}">'
+        f'<h2>{name}</h2><img alt="{name}" '
+        f'src="data:image/svg+xml;base64,{b64encode(svg).decode()}">'
         for name, svg in pictures.items()
     ]
     first, *others = map(table_text.html, tables)

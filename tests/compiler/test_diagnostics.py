@@ -71,6 +71,7 @@ FAULTS = [
     ("block f(K):\n  again = f(K)\nk = f(A)", "E307", "f", "contain itself"),
     ('overlay for "m3.elrp"', "E308", 'overlay for "m3.elrp"', "--with"),
     (PRICED + "replace block charging(K, s[K]):\n  var z[K]", "E309", "charging", "no effect"),
+    (PRICED + 'replace block charging(K):\n  option curves = "linear"', "E309", None, "no effect"),
     (PRICED + "replace var pick[Routes] >= 0", "E401", None, "one binary variable"),
     (PRICED + "z[r in Routes]: driving[r] * pick[r] <= 5", "E402", None, "would grow"),
     (PRICED + "z: sum(driving[*]^2 * pick[*]) <= 5", "E402", None, "not linear"),

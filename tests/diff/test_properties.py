@@ -116,7 +116,7 @@ def test_a_single_mutation_is_a_difference_in_its_own_statement(path, compositio
         about = f"{kind}: {unparse.statement(statement)}"
         assert diff.changes and not diff.renames, about
         for change in diff.changes:
-            assert statement.name.text in (change.name, *change.name.split(".")), (about, change.name)
+            assert statement.name.text in (change.name, *change.name.split(".")), about
             assert change.status == "changed" and change.details, about
 
 

@@ -80,6 +80,11 @@ def test_headers_may_be_spelled_and_ordered_in_other_ways(tmp_path):
     ]
 
 
+def test_an_id_may_be_any_text(tmp_path):
+    places = text(PLACES).replace("Dépôt", '"De\u0301pôt\n👩\u200d🔧"').encode()
+    assert elrp_dsl.read(saved(tmp_path, places)).depot.id == "Dépôt 👩\u200d🔧"
+
+
 def test_another_code_page_can_be_named(tmp_path):
     places = text(PLACES).replace("Dépôt", "Склад").encode("cp1251")
     assert (
@@ -191,7 +196,8 @@ def test_convert_replaces_no_file_that_it_was_not_asked_to(elrpc, tmp_path):
 def test_links_go_both_ways_unless_directed_and_a_missing_one_cannot_be_driven(tmp_path):
     links = """<links symmetric="true">
         <link tail="0" head="1"><length>50</length></link>
-        <link tail="0" head="2" directed="true"><length>10</length><travel_time>3</travel_time></link>
+        <link tail="0" head="2" directed="true"><length>10</length>
+            <travel_time>3</travel_time></link>
         </links>"""
     instance = elrp_dsl.read(
         edited_valley(tmp_path, ("<euclidean/>", links), ("<decimals>14</decimals>", ""))

@@ -71,7 +71,7 @@ def test_existing_stations_are_open_and_outside_the_limit(seed):
     for spec, chain in (("tight", 1), ("m4", 3), ("routes", 3)):
         optimum = brute_force.optimum(instance, chain)
         assert (solved(spec, instance).objective or 0) == pytest.approx(optimum or 0, abs=1e-5)
-    assert search(instance, iterations=500).objective == pytest.approx(optimum or np.inf)
+    assert search(instance, iterations=500).objective == pytest.approx(optimum or float("inf"))
 
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi", "scip"])

@@ -23,7 +23,11 @@ import os, time, elrp_dsl
 
 @elrp_dsl.register_data("fate")
 def fate(request):
-    {1: os.abort, 2: lambda: os.kill(os.getpid(), 9), 3: lambda: (b"x" * 2**30, time.sleep(60)), 4: lambda: 1 / 0}.get(request.instance.max_routes, int)()
+    match request.instance.max_routes:
+        case 1: os.abort()
+        case 2: os.kill(os.getpid(), 9)
+        case 3: b"x" * 2**30, time.sleep(60)
+        case 4: 1 / 0
     return {"fate": 1}
 """
 

@@ -19,7 +19,8 @@ def formatted(text):
 def test_spacing_and_indentation_are_made_regular_and_comments_stay():
     messy = (
         '\n\n"A  title # kept"\nset   A#the set\n\n\n\nparam p [ a in A ]>=-1 unit kWh / km^2\n'
-        "block b( K ) :\n #inside\n\tvar z[K] in 0 .. 1\n\tr[k in K]@1, 2:-z[ k ]<=(\n\t\t\t2^ -1\n\t)\n"
+        "block b( K ) :\n #inside\n\tvar z[K] in 0 .. 1\n"
+        "\tr[k in K]@1, 2:-z[ k ]<=(\n\t\t\t2^ -1\n\t)\n"
         "c : sum (x[ * ]*2 for i in A if not(i in{1}))\n          ≥ − 1   \n\n"
     )
     assert formatted(messy).splitlines() == [

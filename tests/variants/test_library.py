@@ -1,7 +1,7 @@
 """Each variant on a line, where the optimum can be worked out on paper.
 
 The battery holds 100, and a unit takes 0.1 to charge below 80 and 0.3 above. With a customer at 90
-and a station at 60, the vehicle reaches the station with 40, and needs 60 on leaving it either time.
+and a station at 60, the vehicle gets there with 40, and needs 60 on leaving it either time.
 """
 
 import json

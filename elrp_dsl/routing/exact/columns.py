@@ -105,7 +105,7 @@ class Columns:
         return self.features @ duals.features + np.einsum("rc,c->r", counts, duals.penalty)
 
     def routes(self, instance: Instance) -> tuple[Route, ...]:
-        levels = np.zeros(self.paths.shape)
+        levels: Floats = np.zeros(self.paths.shape)
         _schedule(self.network, self.paths, levels)
         return tuple(
             _route(instance, path, wanted)

@@ -141,7 +141,7 @@ def _whole(
         routes=best.routes.routes(instance),
         static_values=best.statics,
         columns=columns.routes(instance),
-        column_values=1.0 * (np.arange(len(columns)) < len(best.routes)),
+        column_values=(np.arange(len(columns)) < len(best.routes)).astype(float),
         nodes=tree.nodes,
     )
 

@@ -191,7 +191,7 @@ class Program:
 
     def trim(self, keep: int, rows: bool) -> None:
         """After solving, drop all but `keep` nonbasic routes, and if asked the slack rows."""
-        basic = np.asarray(self._solver.getBasicVariables()[1])
+        basic = np.asarray(self._solver.getBasicVariables()[1])  # type: ignore[attr-defined]
         cost = np.where(self._banned, np.inf, self.solution.route_costs)
         cost[basic[basic >= self._first_route] - self._first_route] = -np.inf
         dropped = cost == np.inf

@@ -181,9 +181,9 @@ class Tree:
             return False
         columns, values = program.support()
         cyclic = columns.take(~columns.elementary())
-        room = min(CUTS_AT_ONCE, MOST_CUTS - np.count_nonzero(solution.duals[program.is_cut]))
+        room = min(CUTS_AT_ONCE, MOST_CUTS - int(np.count_nonzero(solution.duals[program.is_cut])))
         eligible = self.model.served_once_at_most
-        cuts = separate(columns, values, eligible, max(int(room), 0), node.pool is None)
+        cuts = separate(columns, values, eligible, max(room, 0), node.pool is None)
         if not len(cuts) and not len(cyclic):
             return False
         program.trim(KEPT_COLUMNS, rows=True)

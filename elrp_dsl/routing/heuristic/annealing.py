@@ -6,10 +6,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from elrp_dsl.routing.compilation import Records, inlined, kernel, wide
 from elrp_dsl.routing.heuristic.chance import below, uniform
 from elrp_dsl.routing.heuristic.charger import Charger
 from elrp_dsl.routing.heuristic.charging import LONG
-from elrp_dsl.routing.heuristic.compilation import Records, inlined, kernel, wide
 from elrp_dsl.routing.heuristic.harvest import Harvest, gather
 from elrp_dsl.routing.heuristic.network import TOLERANCE, Network
 from elrp_dsl.routing.heuristic.overtime import overtime

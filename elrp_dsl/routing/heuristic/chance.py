@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from elrp_dsl.routing.heuristic.compilation import inner
+from elrp_dsl.routing.compilation import inner
 
 
 @inner

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from elrp_dsl.routing.heuristic.compilation import Records, inlined, inner
+from elrp_dsl.routing.compilation import Records, inlined, inner
 from elrp_dsl.routing.heuristic.network import Network
 
 LABEL = np.dtype(

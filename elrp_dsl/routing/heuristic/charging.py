@@ -7,8 +7,8 @@ settled at the next one, where only a few arrival levels can be best.
 import numpy as np
 from numpy.typing import NDArray
 
+from elrp_dsl.routing.compilation import inlined, inner, kernel, wide
 from elrp_dsl.routing.heuristic.charger import Charger, least_charging, leg_with_detours, prepend
-from elrp_dsl.routing.heuristic.compilation import inlined, inner, kernel, wide
 from elrp_dsl.routing.heuristic.labels import dominates, drive, least_total, time_with
 from elrp_dsl.routing.heuristic.network import ROUNDING, TOLERANCE, Network, time_to
 from elrp_dsl.routing.heuristic.stops import visit_stations

@@ -2,10 +2,10 @@
 
 import numpy as np
 
+from elrp_dsl.routing.compilation import inlined, inner, wide
 from elrp_dsl.routing.heuristic.chance import uniform
 from elrp_dsl.routing.heuristic.charger import Charger, least_charging, leg_with_detours
 from elrp_dsl.routing.heuristic.charging import LONG, route_cost
-from elrp_dsl.routing.heuristic.compilation import inlined, inner, wide
 from elrp_dsl.routing.heuristic.memo import UNKNOWN, recall, remember
 from elrp_dsl.routing.heuristic.network import TOLERANCE, Network
 from elrp_dsl.routing.heuristic.overtime import cost_limit, value_of

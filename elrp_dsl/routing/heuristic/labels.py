@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from elrp_dsl.routing.heuristic.compilation import Records, inlined, inner
+from elrp_dsl.routing.compilation import Records, inlined, inner
 from elrp_dsl.routing.heuristic.network import ROUNDING, Network, time_to
 
 _TIE = 1e-12

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from elrp_dsl.routing.compilation import inlined
 from elrp_dsl.routing.heuristic.charger import Charger
-from elrp_dsl.routing.heuristic.compilation import inlined
 
 UNKNOWN = -1.0
 

@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from elrp_dsl.problem.instance import Instance
-from elrp_dsl.routing.heuristic.compilation import Records, inlined
+from elrp_dsl.routing.compilation import Records, inlined
 
 NODE = np.dtype(
     [("service", "f8"), ("rate", "f8"), ("curve", "i4"), ("grade", "i4"), ("key", "i8")], align=True

@@ -4,8 +4,8 @@ Good plans fill their routes almost to the limit, and the way from one to anothe
 through routes that run a little over. Those are allowed during the search, at a price.
 """
 
+from elrp_dsl.routing.compilation import inlined
 from elrp_dsl.routing.heuristic.charger import Charger
-from elrp_dsl.routing.heuristic.compilation import inlined
 from elrp_dsl.routing.heuristic.network import TOLERANCE, Network
 
 _MOST_OVERTIME = 0.15

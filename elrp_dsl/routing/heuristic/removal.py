@@ -1,9 +1,9 @@
 """Take strings of customers out of routes that pass near one another."""
 
+from elrp_dsl.routing.compilation import inlined, inner, wide
 from elrp_dsl.routing.heuristic.chance import below, uniform
 from elrp_dsl.routing.heuristic.charger import Charger
 from elrp_dsl.routing.heuristic.charging import LONG
-from elrp_dsl.routing.heuristic.compilation import inlined, inner, wide
 from elrp_dsl.routing.heuristic.network import Network
 from elrp_dsl.routing.heuristic.solution import ABSENT, Solution, guess, reverse, settle
 from elrp_dsl.routing.heuristic.workspace import Workspace

@@ -2,9 +2,9 @@
 
 import numpy as np
 
+from elrp_dsl.routing.compilation import inlined, inner
 from elrp_dsl.routing.heuristic.chance import below, uniform
 from elrp_dsl.routing.heuristic.charger import Charger
-from elrp_dsl.routing.heuristic.compilation import inlined, inner
 from elrp_dsl.routing.heuristic.insertion import insert
 from elrp_dsl.routing.heuristic.network import Network
 from elrp_dsl.routing.heuristic.solution import ABSENT, Solution, routes_value, settle

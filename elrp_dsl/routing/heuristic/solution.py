@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from elrp_dsl.routing.compilation import Records, inner, wide
 from elrp_dsl.routing.heuristic.charger import Charger, least_charging, leg_with_detours
 from elrp_dsl.routing.heuristic.charging import route_cost
-from elrp_dsl.routing.heuristic.compilation import Records, inner, wide
 from elrp_dsl.routing.heuristic.memo import UNKNOWN, recall, remember
 from elrp_dsl.routing.heuristic.network import Network
 from elrp_dsl.routing.heuristic.overtime import cost_limit, value_of

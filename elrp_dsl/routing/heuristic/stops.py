@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from elrp_dsl.routing.compilation import inlined, inner, wide
 from elrp_dsl.routing.heuristic.charger import Charger, leg_with_detours, prepend
-from elrp_dsl.routing.heuristic.compilation import inlined, inner, wide
 from elrp_dsl.routing.heuristic.labels import dominates, drive, least_total
 from elrp_dsl.routing.heuristic.network import ROUNDING, Network
 

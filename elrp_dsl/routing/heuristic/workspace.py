@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from elrp_dsl.routing.heuristic.compilation import Records
+from elrp_dsl.routing.compilation import Records
 from elrp_dsl.routing.heuristic.network import Network
 
 PLACE = np.dtype(

@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from elrp_dsl.routing.compilation import inlined
 from elrp_dsl.routing.exact.labelling.extension import bit_sum, has
-from elrp_dsl.routing.exact.labelling.jit import inlined
 from elrp_dsl.routing.exact.labelling.network import Network
 from elrp_dsl.routing.exact.labelling.prices import Prices
 from elrp_dsl.routing.exact.labelling.profile import LEVEL_TOLERANCE, ROUNDING, excess, time_at

@@ -3,7 +3,7 @@
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from elrp_dsl.routing.exact.labelling.jit import inlined
+from elrp_dsl.routing.compilation import inlined
 from elrp_dsl.routing.exact.labelling.network import Network
 from elrp_dsl.routing.exact.labelling.prices import Prices
 from elrp_dsl.routing.exact.labelling.profile import LEVEL_TOLERANCE, outline, recharge, time_at

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from elrp_dsl.routing.compilation import inlined, kernel, wide
 from elrp_dsl.routing.exact.labelling.dominance import enter, is_dominated
 from elrp_dsl.routing.exact.labelling.extension import arrival, cost_at, extend, segment_of
-from elrp_dsl.routing.exact.labelling.jit import inlined, kernel
 from elrp_dsl.routing.exact.labelling.joining import complete
 from elrp_dsl.routing.exact.labelling.network import Network
 from elrp_dsl.routing.exact.labelling.prices import Prices
@@ -86,7 +86,7 @@ def grow(
         if counts.work > budget:
             return PAUSED
         segment, v = divmod(counts.cell, len(store.entries))
-        parent, new = np.int64(store.heap[0].parent), counts.labels
+        parent, new = wide(store.heap[0].parent), counts.labels
         old = store.labels[max(parent, 0)]
         knots = 2 * (old.last - old.first + network.curve_start[v + 1] - network.curve_start[v] + 2)
         if (

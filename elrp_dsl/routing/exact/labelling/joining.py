@@ -2,8 +2,8 @@
 
 import numpy as np
 
+from elrp_dsl.routing.compilation import inlined, kernel
 from elrp_dsl.routing.exact.labelling.extension import arrival, bit_sum, has, segment_of
-from elrp_dsl.routing.exact.labelling.jit import inlined, kernel
 from elrp_dsl.routing.exact.labelling.network import Network
 from elrp_dsl.routing.exact.labelling.prices import Prices
 from elrp_dsl.routing.exact.labelling.profile import LEVEL_TOLERANCE, meet
@@ -53,7 +53,7 @@ def complete(
     charge: float,
     other: Store,
     below: float,
-    any_will_do: bool,
+    any_will_do: bool | np.bool_,
 ) -> tuple[float, int, int]:
     """The cheapest route `below` a cost that joins label a to an opposite label at v.
 

@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from elrp_dsl.routing.exact.labelling.jit import inlined, kernel
+from elrp_dsl.routing.compilation import inlined, kernel, wide
 from elrp_dsl.routing.exact.labelling.network import Network
 from elrp_dsl.routing.exact.labelling.profile import LEVEL_TOLERANCE, recharge, time_at
 from elrp_dsl.routing.exact.master import Flags, Floats, Indices
@@ -66,7 +66,7 @@ def schedule(
                     levels[r, length] = spent
                 end = recharge(knots, first, last, spent, network.curves, low, high, last + 1)
                 first, last, stops, spent = last + 1, end, stops + 1, 0.0
-            u, length = np.int64(v), length + 1
+            u, length = wide(v), length + 1
         if len(levels) and charge[r] < np.inf:
             wanted = min(1.0, spent)
             for stop in range(stops - 1, -1, -1):
@@ -104,7 +104,7 @@ def list_features(
         indices[k], indices[k + 1], indices[k + 2] = 0, 1, 2
         k += 3
         for node in paths[r]:
-            v = np.int64(node)
+            v = wide(node)
             driving += time[u, v]
             if v <= n:
                 indices[k] = legs + origin * (n + 1) + v

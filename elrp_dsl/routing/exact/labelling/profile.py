@@ -7,7 +7,7 @@ Levels are fractions of the battery.
 
 import numpy as np
 
-from elrp_dsl.routing.exact.labelling.jit import inlined
+from elrp_dsl.routing.compilation import inlined
 from elrp_dsl.routing.exact.master import Floats
 
 LEVEL_TOLERANCE = 1e-9

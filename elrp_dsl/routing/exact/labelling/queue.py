@@ -4,7 +4,7 @@ They wait in one list for each cell, which is a segment and a node. Cells are ta
 the one in hand is a heap by cost, so that dominating labels tend to come first.
 """
 
-from elrp_dsl.routing.exact.labelling.jit import inlined
+from elrp_dsl.routing.compilation import inlined
 from elrp_dsl.routing.exact.labelling.store import Store
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from elrp_dsl.routing.exact.labelling.jit import inlined
+from elrp_dsl.routing.compilation import inlined
 from elrp_dsl.routing.exact.labelling.network import Network
 from elrp_dsl.routing.exact.labelling.profile import ROUNDING, excess
 from elrp_dsl.routing.exact.labelling.store import Store

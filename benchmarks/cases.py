@@ -25,6 +25,8 @@ def outcome(models, solver, folder, row, limit):
     spec, *overlays = models.split()
     listed = row["optimum_linear" if "linear" in overlays else "optimum"]
     settings = {name: int(row[name]) for name in ("max_stations", "max_routes")}
+    # With linear charging, this case's optimum visits one station four times.
+    settings["copies"] = 3 if (row["case"], overlays) == ("repeat-visits", ["linear"]) else 2
     options = {"overlays": overlays, "settings": settings, "threads": 1, "time_limit": limit}
     try:
         result = elrp_dsl.solve(spec, folder / f"{row['case']}.xml", solver=solver, **options)

@@ -65,7 +65,7 @@ def load(instance):
         q.filter(OUTBOUND) == d.Q * x.filter(OUTBOUND),
         m.before == stop_q - first * stop_x,
         m.before <= d.Q * stop_x,
-        q.filter(DIRECT) <= d.Q * x.filter(DIRECT),
+        q <= d.Q * x,
         m.duration <= time.sum("k") * stop_x,
         at_customers(q.sum_by("i")) == at_customers(entering(left)),
         left.filter(HOME) >= 0,

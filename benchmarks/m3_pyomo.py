@@ -55,8 +55,9 @@ def load(instance):
         if j == 0:
             add(q[s] >= need[s] * x[s] - after[s] + before[s])
             add(tau[s] + duration[s] <= (d.T - drive[s]) * x[s])
-    for a in d.direct:
+    for a in arcs:
         add(q[a] <= d.Q * x[a])
+    for a in d.direct:
         if a[2] == 0:
             add(q[a] >= need[a] * x[a])
             add(tau[a] <= (d.T - drive[a]) * x[a])

@@ -521,9 +521,9 @@ def build(data: Mapping[str, Any], memory_limit: float | None = None) -> Model:
     r = m.statement("stop_level", "m3.elrp:24").each(Stops, "i", "h", "j")
     m.add_constraints(r, charge_before[r.i, r.h, r.j] <= Q * x[r.i, r.h, r.j])
 
-    # m3.elrp:25 (59)  direct_level[(i, none, j) in Arcs] @59: q[i, none, j] <= Q * x[i, none, j]
-    r = m.statement("direct_level", "m3.elrp:25").each(Arcs, "i", NONE, "j")
-    m.add_constraints(r, q[r.i, NONE, r.j] <= Q * x[r.i, NONE, r.j])
+    # m3.elrp:25 (59)  arc_level[a in Arcs] @59: q[a] <= Q * x[a]
+    r = m.statement("arc_level", "m3.elrp:25").each(Arcs, "i", "h", "j")
+    m.add_constraints(r, q[r.i, r.h, r.j] <= Q * x[r.i, r.h, r.j])
 
     # m3.elrp:26 (60)  stop_time[(i, h, j) in Stops] @60: charge.duration[i, h, j] <= full_time[h] *
     # ... x[i, h, j]

@@ -97,7 +97,7 @@ def test_the_limit_on_stops_is_exact():
     instance = read_instance(VALLEY)
     stops = sum(len(stations) for _, stations, _ in recharge_paths(instance).paths)
     recharge_paths(instance, max_total_stops=stops)
-    with pytest.raises(TooLargeError, match="valley has at least"):
+    with pytest.raises(TooLargeError, match="the instance has at least"):
         recharge_paths(instance, max_total_stops=stops - 1)
 
 

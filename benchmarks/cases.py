@@ -16,14 +16,20 @@ RUNS = {
         *("m1", "m2", "m4", "m1 linear", "m2 linear", "m4 linear"),
         *("m1 strengthen subtour", "m2 strengthen subtour", "m4 subtour"),
     ],
-    "highs": ["m1 strengthen subtour", "m2 strengthen", "m4", "m4 linear"],
+    "highs": ["m3", "m1 strengthen subtour", "m2 strengthen", "m4", "m4 linear"],
     "scip": ["m2 strengthen subtour", "m4"],
 }
 
 
 def outcome(models, solver, folder, row, limit):
     spec, *overlays = models.split()
-    listed = row["optimum_linear" if "linear" in overlays else "optimum"]
+    listed = row[
+        "optimum_linear"
+        if "linear" in overlays
+        else "optimum_one_stop"
+        if spec == "m3"
+        else "optimum"
+    ]
     settings = {name: int(row[name]) for name in ("max_stations", "max_routes")}
     # With linear charging, this case's optimum visits one station four times.
     settings["copies"] = 3 if (row["case"], overlays) == ("repeat-visits", ["linear"]) else 2

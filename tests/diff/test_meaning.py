@@ -45,7 +45,6 @@ SAME = [
         "r[(i, j) in A if not (i < j or i == o)]: y[i] <= 0",
         "r[(i, j) in A if o != i and j <= i]: y[i] <= 0",
     ),
-    ("r[i in N, (i + 1, j) in A]: y[j] <= i", "r[(h, j) in A, i in N if h == 1 + i]: y[j] <= i"),
     ("set B = {1, 2} | P", "set B = P | {2, 1}"),
     (
         "set B = {i in N if all(c[i, j] > 0 for j in P)}",

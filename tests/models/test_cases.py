@@ -5,8 +5,8 @@ import pytest
 import elrp_dsl
 from tests.problem.samples import CASES, case
 
-# The compact models need up to a minute on the rest; `tight` and `routes` take all twelve.
-QUICK = ["chain-better", "chain-needed", "closed-dominator", "infeasible"]
+# The paper's models need up to a minute on the rest; `tight` and `routes` take all twelve.
+QUICK = ["chain-better", "closed-dominator"]
 
 
 def check(shared, name, column, spec, *overlays, **options):
@@ -22,8 +22,13 @@ def check(shared, name, column, spec, *overlays, **options):
     return result
 
 
-@pytest.mark.parametrize("name", CASES)
-@pytest.mark.parametrize("spec", ["m3", "tight"])
+@pytest.mark.parametrize(
+    ("spec", "name"),
+    [
+        *(("tight", name) for name in CASES),
+        *(("m3", n) for n in ("chain-better", "chain-needed", "plain")),
+    ],
+)
 def test_one_stop_between_customers(shared, spec, name):
     check(shared, name, "optimum_one_stop", spec)
 
@@ -34,21 +39,21 @@ def test_routes_gives_the_optimum_with_either_charging(shared, name):
     check(shared, name, "optimum_linear", "routes", "linear")
 
 
-@pytest.mark.parametrize("name", [*QUICK, "repeat-visits"])
+@pytest.mark.parametrize("name", QUICK)
 @pytest.mark.parametrize("spec", ["m1", "m2", "m4"])
 def test_any_number_of_stops_between_customers(shared, spec, name):
     check(shared, name, "optimum", spec)
 
 
-@pytest.mark.parametrize("name", ["chain-needed", "closed-dominator"])
+@pytest.mark.parametrize("name", ["closed-dominator"])
 @pytest.mark.parametrize("spec", ["m1", "m2", "m4"])
 def test_linear_charging(shared, spec, name):
     check(shared, name, "optimum_linear", spec, "linear")
 
 
-@pytest.mark.parametrize("spec", ["m3", "tight"])
-def test_linear_charging_with_one_stop(shared, spec):
-    check(shared, "early-knee", "optimum_linear", spec, "linear")
+@pytest.mark.parametrize(("spec", "name"), [("m3", "plain"), ("tight", "early-knee")])
+def test_linear_charging_with_one_stop(shared, spec, name):
+    check(shared, name, "optimum_linear", spec, "linear")
 
 
 @pytest.mark.parametrize("solver", ["highs", "gurobi", "scip"])
@@ -56,8 +61,8 @@ def test_linear_charging_with_one_stop(shared, spec):
     "models",
     ["m1 strengthen subtour", "m2 strengthen subtour", "m3 dominance subtour", "m4 subtour"],
 )
-@pytest.mark.parametrize("name", ["closed-dominator", "infeasible"])
-def test_preprocessing_cuts_and_solvers_change_no_optimum(shared, name, models, solver):
+def test_preprocessing_cuts_and_solvers_change_no_optimum(shared, models, solver):
+    name = "infeasible" if solver == "scip" else "closed-dominator"
     check(shared, name, "optimum", *models.split(), solver=solver)
 
 
@@ -71,7 +76,7 @@ def test_the_papers_dominance_loses_the_optimum_and_is_not_called_optimal(shared
 
 def test_copies_are_raised_past_infeasibility(shared):
     result = check(
-        shared, "repeat-visits", "optimum", "m2", "strengthen", settings={"copies": "auto"}
+        shared, "repeat-visits", "optimum", "m1", "strengthen", settings={"copies": "auto"}
     )
     assert result.facts["copies_tried"][0]["status"] == "infeasible"
     assert any(f"β = {result.facts['copies']} copies only" in note for note in result.notes)

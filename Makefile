@@ -8,7 +8,7 @@ demo: .venv/.installed
 	$(BIN)/elrpc solve specs/m3.elrp examples/valley.xml
 
 test: .venv/.installed-for-tests
-	$(BIN)/python -m pytest -n auto --dist worksteal
+	PYTHONDONTWRITEBYTECODE= $(BIN)/python -m pytest -n auto --dist worksteal
 
 lint: .venv/.installed-for-tests
 	$(BIN)/ruff check .
@@ -27,5 +27,5 @@ $(BIN)/python:
 	touch $@
 
 .venv/.installed-for-tests: pyproject.toml | $(BIN)/python
-	$(BIN)/python -m pip install --quiet --no-compile --editable '.[test]'
+	$(BIN)/python -m pip install --quiet --editable '.[test]'
 	touch $@ .venv/.installed

@@ -1,3 +1,3 @@
-from elrp_dsl.cli.app import main
+from elrp_dsl.cli.main import main
 
 main()

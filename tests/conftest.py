@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
-from elrp_dsl.cli.app import main
+from elrp_dsl.cli.main import main
 
 pytest_plugins = ["tests.programs"]
 

@@ -1,8 +1,5 @@
-"""The `elrpc` command. Exit status: 0 for yes, 1 for no, and 2 for bad input."""
+"""The commands, as Typer knows them."""
 
-import io
-import sys
-import warnings
 from typing import Annotated
 
 import typer
@@ -24,9 +21,6 @@ from elrp_dsl.cli import (
     solve,
     verify,
 )
-from elrp_dsl.cli.output import print_json
-from elrp_dsl.errors import InputError
-from elrp_dsl.language.diagnostics import SpecError, count
 
 app = typer.Typer(
     help="Write MIP formulations as short specs; compile, solve, verify and compare them.",
@@ -71,30 +65,3 @@ def _options(
     ] = False,
 ) -> None:
     pass
-
-
-def main(arguments: list[str] | None = None) -> None:
-    arguments = sys.argv[1:] if arguments is None else arguments
-    for stream in (sys.stdout, sys.stderr):
-        if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="backslashreplace")
-    try:
-        with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_: print(f"note: {message}", file=sys.stderr)
-            app(arguments, prog_name="elrpc")
-    except MemoryError:
-        _refuse(InputError("out of memory", "use a smaller formulation or instance"), arguments)
-    except (SpecError, InputError) as error:
-        _refuse(error, arguments)
-
-
-def _refuse(error: SpecError | InputError, arguments: list[str]) -> None:
-    diagnostics = error.diagnostics if isinstance(error, SpecError) else ()
-    if diagnostics:
-        print(f"{error}\n\n{count(len(diagnostics), 'error', 'errors')}", file=sys.stderr)
-    else:
-        print(f"error: {error}", file=sys.stderr)
-    if "--json" in arguments:
-        faults = [diagnostic.to_json() for diagnostic in diagnostics]
-        print_json({"status": "error", "error": str(error), "diagnostics": faults})
-    sys.exit(2)

@@ -1,9 +1,12 @@
 """Text → syntax tree."""
 
+import os
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import replace
 from functools import cache
+from pathlib import Path
 
 from lark import Lark, TextSlice, Token, Tree, UnexpectedInput
 from lark.lark import PostLex
@@ -36,7 +39,14 @@ class _WholeWords(PostLex):
 @cache
 def _parser() -> Lark:
     grammar = shipped("grammar", "elrp.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", propagate_positions=True, postlex=_WholeWords())
+    # Lark's tables are a pickle, so they go beside the bytecode and not in a shared folder.
+    folder = Path(__file__).with_name("__pycache__")
+    with suppress(OSError):
+        folder.mkdir(exist_ok=True)
+    tables = os.access(folder, os.W_OK) and str(folder / "elrp.lark.cache")
+    return Lark(
+        grammar, parser="lalr", propagate_positions=True, postlex=_WholeWords(), cache=tables
+    )
 
 
 def parse(source: Source) -> tuple[list[s.Statement], list[Diagnostic]]:

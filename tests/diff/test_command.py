@@ -8,7 +8,7 @@ from pathlib import Path
 
 import pytest
 
-from elrp_dsl.cli.app import main
+from elrp_dsl.cli.main import main
 from tests.diff.trees import ROOT
 
 BASE = 'use "lib.elrp"\nvar x[N] >= 0\nminimize cost: sum(x[*])\nneed[i in N] @7: x[i] >= floor_\n'
@@ -182,7 +182,7 @@ def test_what_a_user_wrote_stays_text(run):
 
 def test_no_numerical_library_is_imported_without_data(tmp_path):
     script = (
-        "import sys\nfrom elrp_dsl.cli.app import main\n"
+        "import sys\nfrom elrp_dsl.cli.main import main\n"
         "try: main(['diff', 'm1', 'm2', '-o', sys.argv[1]])\n"
         "except SystemExit as stop: assert stop.code == 1\n"
         "assert not {'numpy', 'scipy', 'linopy', 'highspy'} & set(sys.modules)"

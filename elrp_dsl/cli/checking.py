@@ -1,0 +1,30 @@
+"""The work of `elrpc check`, which needs no Typer."""
+
+from collections.abc import Sequence
+
+from elrp_dsl.cli.output import print_json, show_warnings
+from elrp_dsl.language.diagnostics import Diagnostic, SpecError, count
+from elrp_dsl.language.slips import warnings_on_bases
+from elrp_dsl.loading import load_on_bases
+
+
+def check_specs(
+    specs: Sequence[str], overlays: Sequence[str] = (), strict: bool = False, as_json: bool = False
+) -> int:
+    """Gives the exit status."""
+    faults, slips = list[Diagnostic](), list[Diagnostic]()
+    for spec in specs:
+        try:
+            own = warnings_on_bases(load_on_bases(spec, overlays))
+        except SpecError as error:
+            faults += error.diagnostics
+            continue
+        slips += own
+        if not as_json:
+            show_warnings(own)
+            print(f"{spec}: ok" + f", with {count(len(own), 'warning', 'warnings')}" * bool(own))
+    if faults:
+        raise SpecError(*dict.fromkeys(faults))
+    if as_json:
+        print_json({"status": "ok", "diagnostics": [slip.to_json() for slip in slips]})
+    return 1 if strict and slips else 0

@@ -60,7 +60,9 @@ MemoryLimit = Annotated[
 ]
 Plugins = Annotated[
     list[Path] | None,
-    typer.Option("--plugin", metavar="FILE.py", help="Run a file that registers Python helpers."),
+    typer.Option(
+        "--plugin", metavar="FILE.py", help="Run a file that registers separators or data."
+    ),
 ]
 PlanOutput = Annotated[
     Path | None,

@@ -159,4 +159,4 @@ def _replacement(old: Entry, new: s.Definition) -> Entry:
         )
     if isinstance(was, s.Objective) and isinstance(new, s.Objective):
         new = replace(new, place=new.place or was.place)
-    return Entry(old.name, new, previous=old)
+    return Entry(old.name, new, previous=old, in_plan=old.in_plan)

@@ -9,6 +9,7 @@ from elrp_dsl.cli import (
     check,
     compile,
     diff,
+    examples,
     explain,
     export,
     fmt,
@@ -44,6 +45,7 @@ for command in (
     report.report,
     fmt.fmt,
     lsp.lsp,
+    examples.examples,
 ):
     app.command()(command)
 app.command(cls=FilesAfterOn)(diff.diff)

@@ -9,7 +9,9 @@ import typer
 from elrp_dsl.cli import options as o
 from elrp_dsl.cli.output import print_json
 
-Output = Annotated[Path, typer.Option("--output", "-o", metavar="FILE.mps|FILE.lp")]
+Output = Annotated[
+    Path, typer.Option("--output", "-o", metavar="FILE.mps|FILE.lp", help="The file to write.")
+]
 
 
 def export(

@@ -9,6 +9,11 @@ import pytest
 from tests.specs import ROOT
 
 
+def contents(folder):
+    files = (f for f in folder.rglob("*") if f.is_file() and f.suffix != ".pyc")
+    return {file.relative_to(folder): file.read_bytes() for file in files}
+
+
 def test_the_wheel_compiles_and_solves_away_from_the_checkout(tmp_path):
     build = [sys.executable, "-m", "hatchling", "build", "-t", "wheel", "-d", tmp_path]
     subprocess.run(build, cwd=ROOT, check=True, capture_output=True)
@@ -24,6 +29,9 @@ def test_the_wheel_compiles_and_solves_away_from_the_checkout(tmp_path):
         return subprocess.check_output([sys.executable, *arguments], cwd=tmp_path, env=environment)
 
     assert str(site).encode() in python("-c", "import elrp_dsl; print(elrp_dsl.__file__)")
+    python("-m", "elrp_dsl", "examples")
+    for folder in ("examples", "specs"):
+        assert contents(tmp_path / folder) == contents(ROOT / folder)
     python("-m", "elrp_dsl", "compile", "m3")
     assert (tmp_path / "generated/m3.py").read_bytes() == (ROOT / "generated/m3.py").read_bytes()
     page = python("-m", "elrp_dsl", "render", "m3", "--format", "html")

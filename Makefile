@@ -3,7 +3,7 @@ BIN := .venv/bin
 FLOORS := .venv/floors
 PYTEST := -m pytest -n auto --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-all test-floors lint generated
+.PHONY: demo test test-all test-floors lint site generated
 
 demo: .venv/.installed
 	$(BIN)/elrpc compile specs/m3.elrp
@@ -26,6 +26,9 @@ lint: .venv/.installed-for-tests
 	$(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/elrpc fmt --check specs examples
 
+site: .venv/.installed-for-site
+	NO_MKDOCS_2_WARNING=1 $(BIN)/python -m mkdocs build
+
 generated: .venv/.installed
 	$(BIN)/elrpc compile specs/*.elrp
 
@@ -38,6 +41,10 @@ $(BIN)/python:
 
 .venv/.installed-for-tests: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet --no-compile --editable '.[test]'
+	touch $@ .venv/.installed
+
+.venv/.installed-for-site: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet --no-compile --editable '.[site]'
 	touch $@ .venv/.installed
 
 # Each `name>=version` of pyproject.toml becomes `name==version`.

@@ -1,4 +1,4 @@
-"""Runs each page's examples, in order, in a scratch copy of specs/ and examples/.
+"""Runs each page's examples, in order, in a folder that has only what `elrpc examples` gives.
 
 An `sh` or `python` block runs. An `elrp` block is saved under the name in its first line, or else
 only parsed. Each line of an `output` block must appear in what the block before it printed.
@@ -9,9 +9,9 @@ this process, and the lines around it each in a shell of their own.
 
 import os
 import re
-import shutil
 import subprocess
 import sys
+import tomllib
 from pathlib import Path
 
 import pytest
@@ -53,8 +53,7 @@ def printed_in_parts(elrpc, code):
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path, elrpc):
-    for folder in ("specs", "examples"):
-        shutil.copytree(ROOT / folder, tmp_path / folder)
+    assert elrpc("examples")[0] == 0
     printed = ""
     text = page.read_text(encoding="utf-8")
     for kind, code in re.findall(r"^```(\w*)\n(.*?)^```", text, re.DOTALL | re.MULTILINE):
@@ -73,9 +72,33 @@ def test_the_examples_run_and_print_what_the_page_shows(page, tmp_path, elrpc):
                 assert line.removesuffix("…").strip() in printed
 
 
+def outside_blocks(page):
+    return re.sub(r"(?ms)^```.*?^```", "", page.read_text(encoding="utf-8"))
+
+
+def leads_somewhere(page, link):
+    path, _, anchor = link.partition("#")
+    target = page.parent / path if path else page
+    if not (anchor and target.is_file()):
+        return target.exists()
+    headings = re.findall(r"(?m)^#+ (.*)", outside_blocks(target))
+    return anchor in [re.sub(r"[^\w -]", "", h).lower().replace(" ", "-") for h in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
-def test_links_lead_to_files_and_the_readme_lists_every_page(page):
-    prose = re.sub(r"`[^`\n]*`", "", page.read_text(encoding="utf-8"))
-    links = re.findall(r"\]\((?!http)([^)#]+)", prose)
-    assert [link for link in links if not (page.parent / link).exists()] == []
-    assert page.name == "README.md" or f"docs/{page.name}" in PAGES[0].read_text(encoding="utf-8")
+def test_links_lead_to_files_and_their_headings(page):
+    prose = re.sub(r"`[^`\n]*`", "", outside_blocks(page))
+    links = re.findall(r"(?m)(?:\]\(|^\[\w+\]: )(?!http)([^)\s]+)", prose)
+    assert [link for link in links if not leads_somewhere(page, link)] == []
+
+
+def test_the_readme_and_the_site_list_every_page():
+    names = {page.name for page in PAGES[1:]}
+    assert set(re.findall(r"docs/([\w-]+\.md)", outside_blocks(PAGES[0]))) == names
+    navigation = (ROOT / "mkdocs.yml").read_text(encoding="utf-8")
+    assert set(re.findall(r": ([\w-]+\.md)", navigation)) == {"index.md", *names}
+
+
+def test_the_citation_has_the_version_of_the_package():
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text(encoding="utf-8"))["project"]
+    assert f"\nversion: {project['version']}\n" in (ROOT / "CITATION.cff").read_text("utf-8")

@@ -1,22 +1,48 @@
-"""One run, in a process of its own: `python -m elrp_dsl.study.child FOLDER`."""
+"""Makes runs, each in a process of its own. Each line of standard input names a run's folder.
 
+Loading the libraries and kernels takes longer than many a run. So this process only loads them, and
+forks for each run. Where forking is not safe, it makes one run itself, and ends.
+"""
+
+import gc
 import json
 import os
 import pickle
 import runpy
 import sys
 import threading
+import time
 from dataclasses import replace
+from importlib import import_module
 from pathlib import Path
 from typing import Any
 
 from elrp_dsl.errors import InputError, TooLargeError
 from elrp_dsl.formats.files import write_atomic
+from elrp_dsl.language.model import Set
+from elrp_dsl.problem.instance import Instance
 
 
-def main(folder: Path) -> None:
+def main() -> None:
+    while line := sys.stdin.readline():
+        folder = Path(json.loads(line))
+        with open(folder / "log", "ab") as log:
+            os.dup2(log.fileno(), 1)
+            os.dup2(log.fileno(), 2)
+        task = pickle.loads((folder / "task.pickle").read_bytes())
+        _load_code(task)
+        # Or the collector would touch, and so copy, every page of the libraries.
+        gc.freeze()
+        if sys.platform == "linux" and (forked := os.fork()):
+            code = os.waitstatus_to_exitcode(os.waitpid(forked, 0)[1])
+            write_atomic(folder / "exit", str(code))
+        else:
+            return _run(folder, task)
+
+
+def _run(folder: Path, task: dict[str, Any]) -> None:
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    task = pickle.loads((folder / "task.pickle").read_bytes())
+    write_atomic(folder / "pid", str(os.getpid()))
     found: dict[str, Any] = {}
     try:
         for name, text in task["plugins"].items():
@@ -41,6 +67,17 @@ def _end_with_parent() -> None:
 
 def _save(folder: Path, found: dict[str, Any]) -> None:
     write_atomic(folder / "found.json", json.dumps(found))
+
+
+def _load_code(task: dict[str, Any]) -> None:
+    """Before any clock starts, so that no run's time depends on what was compiled already."""
+    for module in ("linopy", "elrp_dsl.formulation.solve", "elrp_dsl.mip.highs"):
+        import_module(module)
+    priced = any(each.pricer for each in task["spec"].all(Set))
+    if isinstance(task["data"], Instance) and (priced or task["call"]["start"]):
+        from elrp_dsl.routing.warming import load_kernels
+
+        load_kernels(heuristic=True, pricing=priced)
 
 
 def _solve(task: dict[str, Any], **changes: Any) -> Any:
@@ -69,9 +106,11 @@ def _solved(task: dict[str, Any]) -> dict[str, Any]:
             logged[0] = progress.seconds
             print(progress)
 
+    before = time.process_time()
     result = _solve(task, on_progress=log)
+    cpu_seconds = round(time.process_time() - before, 3)
     print(f"{result.status}: {result.objective}, bound {result.bound}", *result.notes, sep="\n")
-    found = {"status": result.status, "result": result.to_json()}
+    found = {"status": result.status, "cpu_seconds": cpu_seconds, "result": result.to_json()}
     settings = result.facts.get("settings", {})
     plain = result.plan and not (result.instance.data or result.instance.rules)
     if plain and settings.get("curves") == "linear":
@@ -82,4 +121,4 @@ def _solved(task: dict[str, Any]) -> dict[str, Any]:
 
 
 if __name__ == "__main__":
-    main(Path(sys.argv[1]))
+    main()

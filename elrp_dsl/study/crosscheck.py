@@ -21,12 +21,19 @@ def sign(row: Row) -> int:
     return -1 if row["sense"] == "maximize" else 1
 
 
+def earlier(row: Row) -> list[float]:
+    """The objectives before the last, each to be minimised. Version 0.1 did not record them."""
+    pairs = zip(row.get("earlier_senses", ()), row.get("earlier_objectives", ()), strict=False)
+    return [float(f"{sign({'sense': sense}) * value:.5g}") for sense, value in pairs]
+
+
 def best_plans(rows: Iterable[Row]) -> dict[str, Row]:
     """By problem. Among equals, a proven one."""
-    ranked = sorted(
-        filter(has_plan, rows),
-        key=lambda row: (round(sign(row) * row["objective"], 5), row["status"] != "optimal"),
-    )
+
+    def rank(row: Row) -> tuple[list[float], float, bool]:
+        return earlier(row), round(sign(row) * row["objective"], 5), row["status"] != "optimal"
+
+    ranked = sorted(filter(has_plan, rows), key=rank)
     return {row["problem"]: row for row in reversed(ranked)}
 
 
@@ -52,9 +59,14 @@ def _flag(row: Row, best: Row | None) -> str:
     if row["status"] == "infeasible":
         return f"it is infeasible, but {plan}{caveat}"
     # With several objectives, a bound on the last holds only at the optimum of the others.
-    if row["objectives"] > 1 and best["status"] != "optimal":
+    own, least = earlier(row), earlier(best)
+    if least and own > least and row.get("bound") is not None:
+        return f"its first objectives are proven, but {best['formulation']} has better{caveat}"
+    if row["objectives"] > 1 and best["status"] != "optimal" and not (own and own == least):
         return ""
-    for name, bound in (("bound", row.get("bound")), ("LP bound", row.get("lp_bound"))):
+    # A relaxation bounds the first objective, and the plans are compared by the last.
+    relaxed = row.get("lp_bound") if row["objectives"] <= 1 else None
+    for name, bound in (("bound", row.get("bound")), ("LP bound", relaxed)):
         allowed = TOLERANCE * max(1.0, abs(best["objective"]))
         if bound is not None and sign(row) * (bound - best["objective"]) > allowed:
             return f"its {name} is {bound:.6f}, but {plan}{caveat}"

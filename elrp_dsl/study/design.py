@@ -58,6 +58,10 @@ class Study:
     start: str | None = None
     lp_bound: bool = True
 
+    def data_of(self, instance: Path) -> list[Path]:
+        """`{instance}` in a data file's name stands for the instance's, without its ending."""
+        return [Path(str(file).replace("{instance}", instance.stem)) for file in self.data]
+
 
 def read_study(path: StrPath) -> Study:
     """Paths in it are from its own folder."""

@@ -52,6 +52,7 @@ class StudyFolder:
         write_atomic(self.folder / record["log"], outcome.get("log", ""))
         if result:
             record |= {name: result.get(name) for name in (*_RESULT, "verified", "notes")}
+            record["earlier_objectives"] = list(result["objectives"].values())[:-1]
             record["plan"] = f"{own}/plan.json"
             write_atomic(self.folder / record["plan"], json.dumps(finite(result)))
         if result.get("verified"):

@@ -1,5 +1,6 @@
 """What a worker does with a run: it watches a child process, and holds it to its limits."""
 
+import atexit
 import contextlib
 import json
 import math
@@ -12,6 +13,7 @@ import subprocess
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from pathlib import Path
 from typing import Any
 
@@ -26,7 +28,10 @@ _LONGEST_LOG = 2**20
 GRACE_SECONDS = 120.0
 """Past its time limits, for starting, for compiling once, and for a solver that stops late."""
 
-_children: set[subprocess.Popen[bytes]] = set()
+Child = subprocess.Popen[bytes]
+_children: set[Child] = set()
+_idle: defaultdict[int, list[Child]] = defaultdict(list)
+"""By the threads that they give a run."""
 
 
 def execute(task: dict[str, Any], default_memory: float | None = None) -> dict[str, Any]:
@@ -34,47 +39,76 @@ def execute(task: dict[str, Any], default_memory: float | None = None) -> dict[s
     call, memory = task["call"], task["memory_limit"] or default_memory
     limit = math.inf if call["time_limit"] is None else call["time_limit"]
     seconds = 1.2 * limit * (1 + task["lp_bound"]) + GRACE_SECONDS
-    threads = {f"{name}_NUM_THREADS": str(call["threads"]) for name in _THREAD_VARIABLES}
     with tempfile.TemporaryDirectory(prefix="elrpc-run-") as name:
         folder = Path(name)
         (folder / "task.pickle").write_bytes(pickle.dumps(task | {"memory_limit": memory}))
-        started = time.monotonic()
-        with (
-            open(folder / "log", "wb") as log,
-            subprocess.Popen(
-                [sys.executable, "-u", "-X", "utf8", "-m", "elrp_dsl.study.child", name],
-                stdin=subprocess.PIPE,
-                stdout=log,
-                stderr=log,
-                env=os.environ | threads,
-                start_new_session=True,
-            ) as child,
-        ):
-            failure, peak = _watch(child, seconds, memory or math.inf)
+        (folder / "log").touch()
+        started, child = time.monotonic(), _ready_child(call["threads"])
+        assert child.stdin
+        child.stdin.write(f"{json.dumps(name)}\n".encode())
+        failure, peak = _watch(child, folder, seconds, memory or math.inf)
+        if (code := _number_in(folder / "exit")) is None:
+            code = _end(child)
+        else:
+            _idle[call["threads"]].append(child)
         text = (folder / "log").read_bytes()[-_LONGEST_LOG:].decode(errors="replace")
         saved = folder / "found.json"
         found = json.loads(saved.read_text(encoding="utf-8")) if saved.exists() else {}
     if "status" not in found:
-        found |= failure or _death(child.returncode, text)
+        found |= failure or _death(code, text)
     used = {"peak_gb": round(peak, 3), "wall_seconds": round(time.monotonic() - started, 3)}
     return (
         found | used | {"log": text, "versions": recorded(call["solver"]), "hardware": hardware()}
     )
 
 
+@atexit.register
 def stop_children() -> None:
     for child in list(_children):
-        child.kill()
+        _end(child)
+
+
+def _ready_child(threads: int) -> Child:
+    with contextlib.suppress(IndexError):
+        while (child := _idle[threads].pop()).poll() is not None:
+            _end(child)
+        return child
+    child = subprocess.Popen(
+        [sys.executable, "-u", "-X", "utf8", "-m", "elrp_dsl.study.child"],
+        bufsize=0,
+        stdin=subprocess.PIPE,
+        stdout=subprocess.DEVNULL,
+        env=os.environ | {f"{name}_NUM_THREADS": str(threads) for name in _THREAD_VARIABLES},
+        start_new_session=True,
+    )
+    _children.add(child)
+    return child
+
+
+def _end(child: Child) -> int:
+    """With the run that it has forked. Gives its exit code."""
+    if sys.platform == "linux" and child.returncode is None:
+        with contextlib.suppress(ProcessLookupError):
+            os.killpg(child.pid, signal.SIGKILL)
+    child.kill()
+    assert child.stdin
+    child.stdin.close()
+    _children.discard(child)
+    return child.wait()
+
+
+def _number_in(file: Path) -> int | None:
+    return int(file.read_text(encoding="utf-8")) if file.exists() else None
 
 
 def _watch(
-    child: subprocess.Popen[bytes], seconds: float, memory: float
+    child: Child, folder: Path, seconds: float, memory: float
 ) -> tuple[dict[str, str] | None, float]:
-    deadline, peak, failure = Deadline.after(seconds), 0.0, None
-    _children.add(child)
-    while child.poll() is None and failure is None:
-        with contextlib.suppress(psutil.Error):
-            peak = max(peak, psutil.Process(child.pid).memory_info().rss / 1e9)
+    deadline, peak, failure, pid = Deadline.after(seconds), 0.0, None, None
+    while child.poll() is None and not (folder / "exit").exists() and failure is None:
+        if pid := pid or _number_in(folder / "pid"):
+            with contextlib.suppress(psutil.Error):
+                peak = max(peak, psutil.Process(pid).memory_info().rss / 1e9)
         if peak > memory:
             failure = {
                 "status": "out_of_memory",
@@ -87,8 +121,6 @@ def _watch(
             }
         else:
             time.sleep(_POLL_SECONDS)
-    child.kill()
-    _children.discard(child)
     return failure, peak
 
 

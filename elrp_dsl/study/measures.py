@@ -4,7 +4,7 @@ from collections.abc import Callable, Hashable, Iterable, Sequence
 from statistics import fmean, geometric_mean
 from typing import TypeVar
 
-from elrp_dsl.study.crosscheck import has_plan, sign
+from elrp_dsl.study.crosscheck import earlier, has_plan, sign
 from elrp_dsl.study.folder import Row
 
 K = TypeVar("K", bound=Hashable)
@@ -31,10 +31,12 @@ def prepared(rows: Sequence[Row]) -> list[Row]:
         gap = None if not has_plan(row) else 1.0 if row.get("gap") is None else row["gap"]
         done.append(row | {"method": method, "case": case, "gap": gap})
     for rivals in grouped(filter(has_plan, done), lambda row: row["problem"]).values():
-        least, gap = min(sign(r) * r["objective"] for r in rivals), min(r["gap"] for r in rivals)
+        first, least = min((earlier(r), sign(r) * r["objective"]) for r in rivals)
+        gap = min(r["gap"] for r in rivals)
         for row in rivals:
             excess = sign(row) * row["objective"] - least
-            row["best_objective"] = excess <= SAME_OBJECTIVE * max(1.0, abs(least))
+            same = excess <= SAME_OBJECTIVE * max(1.0, abs(least))
+            row["best_objective"] = same and earlier(row) == first
             row["best_gap"] = row["gap"] <= gap + SAME_GAP
     return done
 

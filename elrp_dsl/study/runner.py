@@ -18,7 +18,7 @@ COLUMNS = (
     *("gap", "lp_bound", "verified", "flag", "cause", "customers", "columns", "rows", "nonzeros"),
     *("build_seconds", "solve_seconds", "seconds", "peak_gb", "time_limit", "threads", "routes"),
     *("stations", "curves", "replayed", "cuts", "problem", "key", "plan", "log", "versions"),
-    *("hardware", "version"),
+    *("hardware", "version", "cpu_seconds"),
 )
 
 

@@ -11,6 +11,7 @@ from typing import Any
 from elrp_dsl.errors import InputError
 from elrp_dsl.formats.extra_data import with_data
 from elrp_dsl.formats.files import read_text
+from elrp_dsl.formats.inputs import reads_battery
 from elrp_dsl.formats.instances.reader import read
 from elrp_dsl.formats.specs import load
 from elrp_dsl.formulation.supply import InstanceData, supply
@@ -39,13 +40,14 @@ def runs_of(study: Study) -> list[Run]:
     specs = [load(each.spec, each.overlays) for each in study.formulations]
     names = _formulation_names(study.formulations)
     files = list(dict.fromkeys(study.instances))
-    data = [read(file, study.candidates) for file in files]
+    data = [read(file, study.candidates, any(map(reads_battery, specs))) for file in files]
     own = [d.name if isinstance(d, Instance) else f.stem for d, f in zip(data, files, strict=True)]
     plugins = {f"{k}_{file.name}": read_text(file) for k, file in enumerate(study.plugins)}
     runs = []
-    for instance, given in zip(_distinct(own, list(map(str, files))), data, strict=True):
+    instances = _distinct(own, list(map(str, files)))
+    for instance, file, given in zip(instances, files, data, strict=True):
         for name, formulation, spec in zip(names, study.formulations, specs, strict=True):
-            whole = with_data(given, study.data, spec)
+            whole = with_data(given, study.data_of(file), spec)
             content = digests.of_spec(spec), digests.of_data(whole), list(plugins.values())
             for common in _grid(study.settings):
                 settings = common | dict(formulation.settings)
@@ -109,6 +111,7 @@ def _problem(spec: m.Spec, data: Data, settings: Mapping[str, Any], apart: str) 
     found = {
         "sense": goals[-1][0] if goals else "minimize",
         "objectives": len(goals),
+        "earlier_senses": [sense for sense, _ in goals[:-1]],
         "cuts": " ".join(x.name for x in spec.all(m.Constraint) if x.role == "cuts"),
         "model": digests.without_cuts(spec),
     }

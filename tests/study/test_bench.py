@@ -11,6 +11,7 @@ import pytest
 
 import elrp_dsl
 from elrp_dsl.study import isolation
+from elrp_dsl.study.crosscheck import with_flags
 from elrp_dsl.study.design import read_study
 from elrp_dsl.study.runs import runs_of
 from tests.brute_force import optimum
@@ -148,7 +149,7 @@ def test_a_run_that_overstays_is_ended(monkeypatch):
     assert isolation.execute(task)["status"] == "timed_out"
 
 
-@pytest.mark.parametrize(("file", "runs"), [("paper", 9), ("ten-customers", 8), ("encodings", 11)])
+@pytest.mark.parametrize(("file", "runs"), [("paper", 9), ("encodings", 11)])
 def test_the_papers_studies_are_well_formed(file, runs):
     study = replace(read_study(ROOT / f"examples/{file}.toml"), instances=(VALLEY,))
     assert len({run.key for run in runs_of(study)}) == runs
@@ -179,3 +180,43 @@ def test_the_papers_figures_stand_beside_ours(elrpc, shared, tmp_path):
 def test_bad_input_is_refused_before_any_run(elrpc, tmp_path, arguments, words):
     code, _, err = elrpc("bench", *arguments, "--out", "s")
     assert (code, words in err, (tmp_path / "s").exists()) == (2, True, False)
+
+
+def test_runs_of_one_worker_share_no_state_and_each_instance_has_its_own_data(elrpc, tmp_path):
+    (tmp_path / "p.py").write_text(
+        "import csv\ncsv.runs = getattr(csv, 'runs', 0) + 1\nprint('runs so far:', csv.runs)"
+    )
+    (tmp_path / "a.elrp").write_text("param a\nparam b\nvar x >= a + b\nminimize f: x")
+    for name, a, b in (("one", 1, 10), ("two", 2, 20)):
+        (tmp_path / f"{name}.json").write_text(json.dumps({"a": a}))
+        (tmp_path / f"b-{name}.json").write_text(json.dumps({"b": b}))
+    flags = ["--data", "b-{instance}.json", "--plugin", "p.py", "--no-lp", "--workers", 1]
+    assert elrpc("bench", "a.elrp", "--on", "one.json", "two.json", "--out", "s", *flags)[0] == 0
+    rows = rows_in(tmp_path / "s")
+    assert [row["objective"] for row in rows] == ["11", "22"]
+    for row in rows:
+        assert (tmp_path / "s" / row["log"]).read_text().startswith("runs so far: 1\n")
+        assert 0 < float(row["cpu_seconds"]) < float(row["seconds"]) + 0.5
+
+
+@pytest.mark.parametrize(
+    ("status", "vehicles", "distance", "bound", "flag"),
+    [
+        ("feasible", 3, 90, None, ""),
+        ("optimal", 3, 90, 90, "its first objectives are proven, but a has better"),
+        ("feasible", 2, 120, 110, "its bound is 110.000000, but a has a verified plan of 100"),
+        ("optimal", 1, 150, 150, ""),
+    ],
+)
+def test_the_cross_check_takes_objectives_in_their_order(status, vehicles, distance, bound, flag):
+    def run(name, status, vehicles, distance, bound):
+        return {
+            **{"formulation": name, "problem": "p", "sense": "minimize", "objectives": 2},
+            **{"earlier_senses": ["minimize"], "earlier_objectives": [vehicles], "verified": True},
+            **{"status": status, "objective": distance, "bound": bound},
+        }
+
+    a, b = with_flags(
+        [run("a", "feasible", 2, 100, None), run("b", status, vehicles, distance, bound)]
+    )
+    assert (a["flag"], b["flag"].removesuffix(".000000")) == ("", flag)

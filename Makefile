@@ -3,7 +3,7 @@ BIN := .venv/bin
 FLOORS := .venv/floors
 PYTEST := -m pytest -n auto --dist loadfile --no-loadscope-reorder
 
-.PHONY: demo test test-all test-floors lint site generated
+.PHONY: demo test test-all test-floors lint site generated results study
 
 demo: .venv/.installed
 	$(BIN)/elrpc compile specs/m3.elrp
@@ -31,6 +31,12 @@ site: .venv/.installed-for-site
 
 generated: .venv/.installed
 	$(BIN)/elrpc compile specs/*.elrp
+
+results:
+	@$(PYTHON) -m benchmarks.results $(ARGS)
+
+study: .venv/.installed
+	$(BIN)/python -m benchmarks.study $(NAME) $(ARGS)
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv

@@ -82,6 +82,5 @@ nav:
       - The exact method: exact-method.md
       - The heuristic: heuristic.md
       - Results: results.md
-      - Ten customers: ten-customers.md
       - Sources: sources.md
       - Architecture: architecture.md

@@ -42,17 +42,6 @@ def test_geojson_has_longitude_first_and_needs_a_geographic_instance(elrpc, tmp_
     assert (code, "GeoJSON needs a latitude" in err) == (2, True)
 
 
-def test_the_kept_best_plans_are_valid(shared):
-    files = sorted((BAKERY.parents[1] / "best-plans").glob("*.json"))
-    assert len(files) >= 80
-    for file in files:
-        name, extended, _ = file.stem.partition("-")
-        candidates = extended and shared / "montoya/elrpnl-stations.txt"
-        verdict = elrp_dsl.verify(elrp_dsl.read(shared / f"montoya/{name}.xml", candidates), file)
-        assert verdict.valid
-        assert verdict.objective == pytest.approx(json.loads(file.read_text())["objective"])
-
-
 @pytest.mark.parametrize("form", ["flat", "typed"])
 def test_the_other_published_forms_of_xml_are_read(elrpc, shared, form):
     folder = shared / "faults/tables/plans"

@@ -17,6 +17,7 @@ import elrp_dsl
 from elrp_dsl.cli.app import app
 
 MODELS = ("m1", "m2", "m3", "m4", "tight", "routes")
+WIDTH = 72
 
 
 def on_files(files: Files, config: MkDocsConfig) -> None:
@@ -47,12 +48,14 @@ def _subcommands(group: Any, parent: typer.Context) -> Iterator[str]:
         names = (p.metavar if p.required else f"[{p.metavar.strip('[]')}]" for p in arguments)
         yield f"```text\n{' '.join([context.command_path, *names])} [OPTIONS]\n```"
         records = filter(None, (p.get_help_record(context) for p in command.params))
-        rows = [
-            f"| `{re.sub(r' <(str|path)>$', '', flags)}` | {_prose(text)} |"
-            for flags, text in records
-        ]
+        rows = [f"| `{_without_type(flags)}` | {_prose(text)} |" for flags, text in records]
         if rows:
             yield "\n".join(["| give | for |", "| --- | --- |", *rows])
+
+
+def _without_type(flags: str) -> str:
+    """Typer adds Python's type, of which only a choice tells a user anything."""
+    return re.sub(r" <(?:list\[)?(.*?)\]?>$", lambda kind: f" {kind[1]}" * ("|" in kind[1]), flags)
 
 
 def _prose(text: str) -> str:
@@ -61,7 +64,12 @@ def _prose(text: str) -> str:
 
 def _api() -> Iterator[str]:
     yield "# Python API"
-    yield "These are all the public names of `elrp_dsl`. [Python](../python.md) shows them at work."
+    yield (
+        "These are all the public names of `elrp_dsl`; [Python](../python.md) shows them at work. "
+        "`StrPath` is a path, or the name of a shipped spec. `Data` is a path, an instance or a "
+        "mapping. `overlays`, `settings` and `extra` are the command line's `--with`, `--set` and "
+        "`--data`, and the other keywords of `solve` are [its options](../solving.md#options)."
+    )
     for name in sorted(elrp_dsl.__all__, key=lambda name: (name[0].isupper(), name)):
         # From the source, since annotations and defaults lose their names at run time.
         [definition] = ast.parse(textwrap.dedent(inspect.getsource(getattr(elrp_dsl, name)))).body
@@ -75,9 +83,11 @@ def _api() -> Iterator[str]:
 def _function(function: ast.FunctionDef, name: str) -> Iterator[str]:
     parts = re.split(r", (?=\*|\w+:|\w+=)", ast.unparse(function.args).removeprefix("self, "))
     parts = [re.sub(r"(?<=\S)=", " = ", part, count=1) for part in parts]
-    listed = ", ".join(parts) if len(parts) < 3 else "".join(f"\n    {p}," for p in parts) + "\n"
-    returns = ast.unparse(function.returns) if function.returns else "None"
-    yield f"```python\n{name}({listed.removesuffix('self')}) -> {returns}\n```"
+    returns = ast.unparse(function.returns).strip("'") if function.returns else "None"
+    listed = ", ".join(parts).removesuffix("self")
+    if len(name + listed + returns) > WIDTH:
+        listed = "".join(f"\n    {part}," for part in parts) + "\n"
+    yield f"```python\n{name}({listed}) -> {returns}\n```"
     yield ast.get_docstring(function) or ""
 
 

@@ -24,11 +24,9 @@ SpecArgument = Annotated[
 SpecArguments = Annotated[
     list[str], typer.Argument(metavar="SPEC...", help=".elrp files, or shipped specs' names.")
 ]
-DataArgument = Annotated[
-    Path, typer.Argument(metavar="DATA", help="An instance (XML, TOML, Schneider), or JSON data.")
-]
+DataArgument = Annotated[Path, typer.Argument(metavar="DATA", help="An instance, or JSON data.")]
 InstanceArgument = Annotated[
-    Path, typer.Argument(metavar="INSTANCE", help="VRP-REP XML, a TOML file, or Schneider's text.")
+    Path, typer.Argument(metavar="INSTANCE", help="TOML, VRP-REP XML, or a benchmark's file.")
 ]
 Overlays = Annotated[
     list[str] | None,

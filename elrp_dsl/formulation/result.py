@@ -23,9 +23,13 @@ ByKey = Mapping[str, Mapping[tuple[Any, ...], float]]
 
 @dataclass(frozen=True)
 class Result:
+    """What `solve` found, and what it proved."""
+
     status: Status
+    """`optimal`, `feasible`, `infeasible`, `unbounded` or `no_solution`."""
     objective: float | None = None
     bound: float | None = None
+    """No solution of the formulation is better. None where nothing is proven."""
     seconds: float = 0.0
     plan: Plan | None = None
     """Verified; None for a relaxation, and where the data is no instance."""
@@ -37,6 +41,7 @@ class Result:
     """Each variable's values by key, without the zeros."""
     notes: tuple[str, ...] = ()
     start_accepted: bool | None = None
+    """None if no start was given."""
     facts: Mapping[str, Any] = field(default_factory=dict)
     """The formulation, the solver, sizes and the like, as in the JSON."""
     objectives: Mapping[str, float] = field(default_factory=dict)
@@ -52,7 +57,7 @@ class Result:
     arrays: Mapping[str, Mapping[str, "KeyedValues"]] = field(
         default_factory=dict, repr=False, compare=False
     )
-    """The three, with their zeros."""
+    """The values, duals and reduced costs, with their zeros."""
 
     @property
     def gap(self) -> float | None:

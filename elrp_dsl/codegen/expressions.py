@@ -66,6 +66,10 @@ class Writer(Printer):
                 return Code(self._call(function, arguments))
             case t.Conditional(condition, then, otherwise):
                 return Code(self._choice(condition, then, otherwise))
+            case t.Aggregate(_, t.Bound(body=t.Binary(_, a, b), among=tuple(group)), rivals):
+                own = b if t.free_indices(a) & set(rivals.key) else t.Unary("-", a)
+                parts = [self.show(own), *map(self.column, group)]
+                return Code(f"greatest_lead({', '.join(parts)})")
             case t.Aggregate(function, body, domain):
                 return self._aggregate(function, body, domain)
             case t.Card(t.SetRef(name)):

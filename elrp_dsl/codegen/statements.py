@@ -47,8 +47,7 @@ def paragraph(statement: m.Statement, writer: Writer, source: m.Statement | None
 
 def _comment(statement: m.Statement) -> list[str]:
     tags = "".join(f" ({tag})" for tag in statement.tags)
-    wording = statement.derived or statement.span.text
-    code = _STRINGS_AND_COMMENTS.sub(lambda found: found[1] or "", wording)
+    code = _STRINGS_AND_COMMENTS.sub(lambda found: found[1] or "", statement.wording)
     text = " ".join(names.printable(code).split())
     return _wrapped(f"{statement.span.place}{tags}  {text}")
 

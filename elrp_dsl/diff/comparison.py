@@ -153,7 +153,7 @@ def _other_needs(a: SpecForms, b: SpecForms, old: str, names: Names) -> Change:
 
 def _reads_the_same(a: SpecForms, b: SpecForms, old: str, names: Names) -> bool:
     """`before[s]` is the same statement whatever the number of components in `s`."""
-    texts = a.written[old].span.text.split(), b.written[names[old]].span.text.split()
+    texts = a.written[old].wording.split(), b.written[names[old]].wording.split()
     used = a.uses(old)
     return texts[0] == texts[1] and used == b.uses(names[old]) == tuple(map(names.get, used))
 

@@ -19,8 +19,8 @@ _SIDES = {"terms", "left side", "right side"}
 
 
 def source_text(statement: m.Statement) -> str:
-    """As written, on one line, without comments or tags."""
-    text = statement.span.text
+    """On one line, without comments or tags."""
+    text = statement.wording
     value = getattr(statement, "value", None)
     if value is not None and (statement.in_plan or _INSTANCE.match(text)):
         # A plan's field, or a block's argument, is only a part of the line that it stands on.

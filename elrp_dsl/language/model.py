@@ -27,6 +27,10 @@ class Statement:
     """Of a helper: the statement that it serves to linearise. Its key begins with that one's."""
 
     @property
+    def wording(self) -> str:
+        return self.derived or self.span.text
+
+    @property
     def uses(self) -> set[str]:
         """The names of the statements that it refers to."""
         nodes = walk(tuple(vars(self).values()))

@@ -140,6 +140,9 @@ class Bound:
     """Whether it is a fault for it to be infinite."""
     given: Term | None = None
     """A binary that is taken to be 1."""
+    among: tuple[Term, ...] | None = field(default=None, compare=False, repr=False)
+    """Says that the body is the difference of one term at this row and at another, in a `max` over
+    the rows that agree on this key. Then not every pair of rows need be listed."""
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,9 @@
 """What the random specs do not show: sizes, big Ms, names, and faults in the data."""
 
 import json
+import random
 from itertools import permutations, product
+from textwrap import dedent
 
 import pytest
 
@@ -10,6 +12,7 @@ from elrp_dsl.codegen.execution import build, evaluate
 from elrp_dsl.codegen.module import generate
 from elrp_dsl.diff import compare
 from elrp_dsl.diff.on_data import compare_on
+from elrp_dsl.diff.wording import source_text
 from elrp_dsl.errors import InputError
 from elrp_dsl.formulation.explanation import explain_infeasibility
 from elrp_dsl.formulation.job import Job
@@ -88,6 +91,47 @@ def test_each_row_has_the_least_big_m():
     assert found["a.M1"].tolist() == [0, 4 - 3, 6 - 3]
     assert found["b.M1"].tolist() == [2 + 3, 1 + 3, 1 + 2]
     assert found["c.max1.M"].tolist() == [6 + 1, 6 + 2, 4 + 3]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_members_that_share_variables_have_the_least_big_m(seed):
+    text = """
+        param w[1..2, 1..5, 1..3]
+        var free
+        let a[g in 1..2, k in 1..5] = sum(w[g, k, i] * x[i] for i in I) + k - g * free
+        r[g in 1..2]: max(a[g, *]) >= min(a[g, k] for k in 1..5 if k > g) + 1
+    """
+    draw = random.Random(seed)
+    keys = list(product((1, 2), range(1, 6), (1, 2, 3)))
+    w = {key: draw.choice([0, 0, 1, 1, 2, -1]) for key in keys}
+    spec, data = spec_of(HEAD + dedent(text)), {"w": [[*key, w[key]] for key in keys]}
+    found = evaluate(spec, data, ["r.max1.M", "r.min1.M"])
+
+    def lead(g, j, k):
+        corners = product(*((-i, 2 * i) for i in (1, 2, 3)))
+        gaps = (sum((w[g, j, i] - w[g, k, i]) * x[i - 1] for i in (1, 2, 3)) for x in corners)
+        return max(gaps) + j - k
+
+    assert found["r.max1.M"].tolist() == [
+        max(lead(g, j, k) for j in range(1, 6)) for g in (1, 2) for k in range(1, 6)
+    ]
+    assert found["r.min1.M"].tolist() == [
+        max(lead(g, k, j) for j in range(g + 1, 6)) for g in (1, 2) for k in range(g + 1, 6)
+    ]
+
+
+def test_a_variable_that_cancels_through_a_let_needs_no_bound():
+    text = "var start\nlet end = start + x[2]\nr: z[1] == 1 implies end <= start + 1"
+    assert evaluate(spec_of(HEAD + text), {}, ["r.M1"])["r.M1"] == 4 - 1
+
+
+def test_a_test_of_data_spares_the_rest_of_a_premise():
+    text = """
+        set M ordered = I
+        r[m in M]: m == last(M) or z[next(m, M)] == 1 implies x[m] <= 1
+        maximize f: sum(x[*]) + 9 * z[2]
+    """
+    assert elrp_dsl.solve(spec_of(HEAD + dedent(text)), {}).objective == pytest.approx(15)
 
 
 def test_an_infinite_limit_needs_no_big_m():
@@ -206,6 +250,11 @@ def test_diff_goes_by_meaning_and_misses_nothing(text, old, new, same):
     a, b = spec_of(HEAD + text), spec_of(HEAD + text.replace(old, new))
     assert compare(a, b).same == same
     assert same or not compare(as_solved(a), as_solved(b)).same
+
+
+def test_diff_of_the_linearisations_quotes_the_rows_that_differ():
+    a, b = (as_solved(spec_of(f"{HEAD}r: abs(x[1] - {n}) <= 1")) for n in (1, 2))
+    assert "r.abs1.covers1: r.abs1 >= x[1] - 2" in [source_text(x.b) for x in compare(a, b).changes]
 
 
 def test_diff_on_data_takes_a_linearised_row_as_a_whole():

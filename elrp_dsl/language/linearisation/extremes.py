@@ -11,7 +11,6 @@ from dataclasses import dataclass, replace
 
 from elrp_dsl.language import model as m
 from elrp_dsl.language import terms as t
-from elrp_dsl.language.legs.folding import INFINITY
 from elrp_dsl.language.linearisation.derivation import (
     Helpers,
     at_least_zero,
@@ -20,6 +19,7 @@ from elrp_dsl.language.linearisation.derivation import (
 )
 from elrp_dsl.language.linearisation.places import Place, Pull, Test
 from elrp_dsl.language.route_forms import ONE, ZERO, minus, plus
+from elrp_dsl.language.substitution import substitute
 
 Linear = Callable[[t.Term, Place, Pull], t.Term]
 _SIDES = "lower", "upper"
@@ -116,19 +116,13 @@ def over_set(whole: t.Aggregate, place: Place, pull: Pull, out: Helpers, linear:
 
 
 def _pick_member(x: _Extreme, place: Place, whole: t.Aggregate, case: t.Term) -> None:
-    """A member's rival is the one that reaches furthest, or the runner-up if it is that itself."""
     out, name, each = x.out, x.name, place.inside(whole.domain)
-    far, near = _SIDES[::-1] if x.is_max else _SIDES
-    reach = out.number(f"{name}.reach", each, x.bound(far, whole.body, case))
-    best = out.number(f"{name}.furthest", place, replace(whole, body=reach))
-    leads = t.Binary("==", reach, best)
-    others = t.Conditional(leads, minus(ZERO, INFINITY) if x.is_max else INFINITY, reach)
-    tied = t.Binary(">", t.Aggregate("sum", t.Conditional(leads, ONE, ZERO), whole.domain), ONE)
-    second = t.Conditional(tied, best, replace(whole, body=others))
-    rival = t.Conditional(leads, out.number(f"{name}.runner_up", place, second), best)
-    own = x.bound(near, whole.body, case)
-    lead = t.Binary("-", rival, own) if x.is_max else t.Binary("-", own, rival)
-    big = out.number(f"{name}.M", each, at_least_zero(lead))
+    rivals = out.renamed(whole.domain)
+    others = dict(zip(whole.domain.key, map(t.Index, rivals.key), strict=True))
+    pairs = ((substitute(own, others), own) for own in (whole.body, case))
+    lead = x.bound("upper", *(t.Binary("-", *(own if x.is_max else own[::-1])) for own in pairs))
+    assert isinstance(lead, t.Bound)
+    big = out.number(f"{name}.M", each, t.Aggregate("max", replace(lead, among=place.key), rivals))
     pick = out.binary(f"{name}.pick", each, "whether this member is taken")
     out.row(f"{name}.one", place, t.Aggregate("sum", pick, whole.domain), "==", ONE)
     x.attain(f"{name}.attains", each, case, big, pick)

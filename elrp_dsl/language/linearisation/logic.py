@@ -39,8 +39,9 @@ class Logic:
                 self.hold(left, place, excuses)
                 self.hold(right, place.where(left) if self._is_data(left) else place, excuses)
             case t.Binary("implies", t.Binary("or", a, b) as test, row) if not self._is_data(test):
-                for premise in (a, b):
-                    self.hold(t.Binary("implies", premise, row), place, excuses)
+                self.hold(t.Binary("implies", a, row), place, excuses)
+                rest = place.where(t.Unary("not", a)) if self._is_data(a) else place
+                self.hold(t.Binary("implies", b, row), rest, excuses)
             case _:
                 self._one_of(list(self._cases(relation)), place, excuses)
 

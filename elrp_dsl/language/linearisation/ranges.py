@@ -12,8 +12,11 @@ from elrp_dsl.language import terms as t
 from elrp_dsl.language.directions import SignReader, is_open
 from elrp_dsl.language.grades import Grade, grade, let_grade, variable_grade
 from elrp_dsl.language.pricing import column_variable
+from elrp_dsl.language.substitution import substitute
 
 OPPOSITE = {"upper": "lower", "lower": "upper"}
+_LETS_OPENED = 3
+"""No deeper, since each level can multiply the work."""
 
 
 class Lack(NamedTuple):
@@ -43,9 +46,23 @@ class Ranges:
         return self.grade(term) == Grade.DATA
 
     def lack(self, term: t.Term, side: str) -> Lack | None:
-        # A variable that stands twice may cancel.
-        uses = Counter(node for node in t.walk(term) if isinstance(node, t.Ref))
-        return self._lack(term, side, {ref for ref, times in uses.items() if times > 1})
+        if not self._lack(term, side, ()):
+            return None
+        # A variable that stands twice may cancel, even from inside a `let`.
+        refs = [node for node in t.walk(term) if isinstance(node, t.Ref)]
+        behind = {ref: self._behind(ref, _LETS_OPENED) for ref in refs}
+        uses = Counter(inner for ref in refs for inner in behind[ref])
+        spared = {ref for ref in refs if any(uses[inner] > 1 for inner in behind[ref])}
+        return self._lack(term, side, spared)
+
+    def _behind(self, ref: t.Ref, depth: int) -> set[t.Ref]:
+        """The reference, and those that its `let` makes, unless it is to data."""
+        x = self.statements.get(ref.name)
+        if not (depth and isinstance(x, m.Let)):
+            return {ref} if ref.name in self._grades else set()
+        key = dict(zip(x.domain.key, ref.indices, strict=False))
+        inner = {substitute(node, key) for node in t.walk(x.value) if isinstance(node, t.Ref)}
+        return {ref}.union(*(self._behind(own, depth - 1) for own in inner))
 
     def _own_lack(self, x: m.Let | m.Variable, side: str) -> Lack | None:
         if isinstance(x, m.Let):

@@ -6,7 +6,7 @@ import warnings
 
 from elrp_dsl.cli.output import print_json
 from elrp_dsl.errors import InputError
-from elrp_dsl.language.diagnostics import SpecError, count
+from elrp_dsl.language.diagnostics import CodedError, SpecError, count
 
 
 def main(arguments: list[str] | None = None) -> None:
@@ -37,11 +37,14 @@ def _dispatch(arguments: list[str]) -> None:
 
 def _refuse(error: SpecError | InputError, arguments: list[str]) -> None:
     diagnostics = error.diagnostics if isinstance(error, SpecError) else ()
+    coded = {"code": error.code} if isinstance(error, CodedError) else {}
     if diagnostics:
         print(f"{error}\n\n{count(len(diagnostics), 'error', 'errors')}", file=sys.stderr)
+    elif coded:
+        print(f"error[{coded['code']}]: {error}", file=sys.stderr)
     else:
         print(f"error: {error}", file=sys.stderr)
     if "--json" in arguments:
         faults = [diagnostic.to_json() for diagnostic in diagnostics]
-        print_json({"status": "error", "error": str(error), "diagnostics": faults})
+        print_json({"status": "error", "error": str(error), **coded, "diagnostics": faults})
     sys.exit(2)

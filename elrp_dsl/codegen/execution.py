@@ -131,6 +131,7 @@ class _Run:
             has_steps=subset_forms.has_steps(family),
             is_subadditive=subset_forms.is_subadditive(family, self._given[0]),
             has_plain_weights=subset_forms.has_plain_weights(family, self._given[0]),
+            takes_parts_from=subset_forms.takes_parts_from(family),
         )
 
     def _family_rows(self, family: m.Constraint, *subsets: Any, **more: Any) -> tuple[Keys, Rows]:

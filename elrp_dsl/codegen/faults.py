@@ -11,10 +11,20 @@ from elrp_dsl.codegen.module import Generated
 from elrp_dsl.codegen.statements import Paragraph
 from elrp_dsl.errors import InputError, TooLargeError
 from elrp_dsl.language import model as m
+from elrp_dsl.language.diagnostics import CodedError
 from elrp_dsl.language.printing import written
 from elrp_dsl.mip.keys import Keys
 from elrp_dsl.mip.memory import REMEDY
 from elrp_dsl.prelude.faults import shown
+
+# A generated module goes to people who have no manual, so its own errors carry no codes.
+_CODES = {
+    "row_maxima": "E217",
+    **dict.fromkeys(["point_numbers", "interpolated", "enough"], "E601"),
+    **dict.fromkeys(["place_in", "neighbour_in", "end_member"], "E602"),
+    "some": "E603",
+}
+"""By the function that raised the error, or the last name of the helper assertion that failed."""
 
 
 def row_of(statement: m.Statement, key: Iterable[Any], names: Iterable[str] | None = None) -> str:
@@ -35,8 +45,9 @@ def in_spec_terms(
         at_fault = next(x.statement for x in generated.paragraphs if x.statement.name == family)
     if index is not None and not (at_fault and getattr(at_fault, "subset", None)):
         key = Keys(index).member(row)
-    lines = dict(_paragraphs_by_line(generated))
+    lines, raisers = dict(_paragraphs_by_line(generated)), []
     for frame, line in traceback.walk_tb(error.__traceback__):
+        raisers += [frame.f_code.co_name] * (frame.f_code.co_name != "require")
         if frame.f_globals is vars(module) and (paragraph := lines.get(line)):
             at_fault, rows = paragraph.statement, _rows_with(index, frame.f_locals.values())
             if rows is not None:
@@ -48,7 +59,11 @@ def in_spec_terms(
     for x in (paragraph.statement for paragraph in generated.paragraphs):
         if x.origin and x.name == getattr(error, "variable", None):
             message = f"{x.description} has no {error.side} bound, which the big M needs"
-            return InputError(place + message, "give its variables finite bounds")
+            return CodedError(place + message, "give its variables finite bounds", "E217")
+    if isinstance(at_fault, m.Assertion) and at_fault.origin and raisers[-1] == "build":
+        raisers.append(at_fault.name.rpartition(".")[2])
+    if code := _CODES.get(raisers[-1]):
+        return CodedError(place + error.message, error.remedy or None, code)
     return InputError(place + error.message, error.remedy or None)
 
 

@@ -4,9 +4,12 @@ A separator may rely on these forms. Trying a few subsets could not establish th
 demands looks constant on every subset that fits one vehicle.
 """
 
+import math
+
 from elrp_dsl.language import model as m
 from elrp_dsl.language import terms as t
 
+_MIRRORED = {"<": ">", "<=": ">=", ">": "<", ">=": "<="}
 _ROUNDING = 1e-6
 """An offset this small, as in `ceil(load - 1e-9)`, only guards against rounding."""
 _UPWARDS = {1: ("ceil", "max"), -1: ("floor", "min")}
@@ -43,6 +46,24 @@ def is_subadditive(family: m.Constraint, spec: m.Spec) -> bool:
     """Whether its violation has a constant g(W) with g(A | B) <= g(A) + g(B) for disjoint sets."""
     excess, sign = t.Binary("-", family.left, family.right), 1 if family.sense == "<=" else -1
     return family.sense != "==" and _Forms(spec).is_subadditive(excess, sign)
+
+
+def takes_parts_from(family: m.Constraint) -> float:
+    """The size from which the filter takes every part of a subset that it takes, or infinity."""
+
+    def least(test: t.Term) -> float:
+        match test:
+            case t.Unary("not", t.Contains(item, t.SubsetRef())) if not _mentions(item):
+                return 1
+            case t.Binary("<" | "<=", t.Card(t.SubsetRef()), most) if not _mentions(most):
+                return 1
+            case t.Binary(">" | ">=" as op, t.Card(t.SubsetRef()), t.Constant(int(size))):
+                return size + (op == ">")
+            case t.Binary(op, left, t.Card() as size) if op in _MIRRORED and not _mentions(left):
+                return least(t.Binary(_MIRRORED[op], size, left))
+        return math.inf
+
+    return max(map(least, filter(_mentions, t.conjuncts(family.domain.condition))), default=1)
 
 
 class _Forms:

@@ -82,9 +82,9 @@ class Job:
         try:
             model = build(self.spec, data, self.memory_limit)
         except InputError as error:
-            if self.origin is None:
-                raise
-            raise type(error)(f"{self.origin}: {error.message}", error.remedy) from None
+            if self.origin is not None:
+                error.message = f"{self.origin}: {error.message}"
+            raise
         self.notes += [f"{caution}." for caution in model.spec.cautions]
         return model
 

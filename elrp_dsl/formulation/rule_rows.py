@@ -39,7 +39,8 @@ def rows_of(request: Request) -> dict[Key, list[RouteRow]]:
         for kind, row in (x for family in families for x in family.rows(tables, request.instance)):
             found[kind].append(row)
     except InputError as error:
-        raise type(error)(f"{request.instance.name}: {error.message}", error.remedy) from None
+        error.message = f"{request.instance.name}: {error.message}"
+        raise
     return found
 
 

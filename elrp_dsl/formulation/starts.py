@@ -18,6 +18,7 @@ from elrp_dsl.formulation.spec_search import RouteModel
 from elrp_dsl.formulation.value_starts import fixings, obstacle
 from elrp_dsl.language.model import Set, Spec, Variable
 from elrp_dsl.mip.driver import solve_program
+from elrp_dsl.mip.named_rows import NamedRows
 from elrp_dsl.mip.options import PROOF_GAP, Options, Outcome
 from elrp_dsl.mip.program import Program, Rows
 from elrp_dsl.mip.separation import Separation
@@ -111,7 +112,7 @@ def _from_values(
     deadline = job.deadline.part(_COMPLETION_SHARE, silent=True)
     cause = "it gives no value that can be used"
     for fixing, note in fixings(job, start, program):
-        if plain := obstacle(fixing, program):
+        if plain := obstacle(fixing, NamedRows(separation.model, program)):
             cause = plain
             continue
         outcome = complete(program, fixing, job.options, deadline, separation)

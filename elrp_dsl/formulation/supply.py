@@ -18,7 +18,7 @@ from elrp_dsl.formulation.redefinition import redefine
 from elrp_dsl.formulation.request import SUPPLIERS, InstanceData, Request
 from elrp_dsl.formulation.stop_time import stop_time
 from elrp_dsl.language import model as m
-from elrp_dsl.language.diagnostics import suggest
+from elrp_dsl.language.diagnostics import CodedError, suggest
 from elrp_dsl.language.legs.derivation import STOP_TIME
 from elrp_dsl.language.linearisation.lowering import linearised
 from elrp_dsl.language.linearisation.piecewise import ENCODINGS, OPTION, has_piecewise
@@ -33,7 +33,7 @@ def as_set(spec: m.Spec, settings: Mapping[str, Any]) -> m.Spec:
         return spec
     if (encoding := settings[OPTION]) not in ENCODINGS:
         remedy = f"choose one of {', '.join(ENCODINGS)}"
-        raise InputError(f"--set {OPTION}: there is no encoding {encoding}", remedy)
+        raise CodedError(f"--set {OPTION}: there is no encoding {encoding}", remedy, "E218")
     if not has_piecewise(spec):
         return spec
     return linearised(lowered(replace(spec.as_written, written=())), encoding)

@@ -5,11 +5,12 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.sparse import eye_array
 
-from elrp_dsl.errors import InputError
 from elrp_dsl.formats.start_values import StartValues
 from elrp_dsl.formulation.job import Job
-from elrp_dsl.language.diagnostics import suggest
+from elrp_dsl.language.diagnostics import CodedError, suggest
+from elrp_dsl.language.model import Variable
 from elrp_dsl.mip.keys import Array
+from elrp_dsl.mip.named_rows import NamedRows
 from elrp_dsl.mip.program import Program, Rows
 from elrp_dsl.prelude.faults import subscript
 
@@ -49,8 +50,9 @@ def _columns(job: Job, start: StartValues, program: Program) -> tuple[Array, Arr
     for name, values in start.values.items():
         if name not in names:
             if not (start.is_result and names):
-                remedy = suggest(name, program.variables, f"it has {', '.join(program.variables)}")
-                raise InputError(f"{start.source}: {job.spec.name} has no variable {name}", remedy)
+                own = [x.name for x in job.spec.as_written.all(Variable)]
+                message = f"{start.source}: {job.spec.name} has no variable {name}"
+                raise CodedError(message, suggest(name, own, f"it has {', '.join(own)}"), "E605")
             foreign.append(name)
             continue
         first, keys = family = program.variables[name]
@@ -59,15 +61,17 @@ def _columns(job: Job, start: StartValues, program: Program) -> tuple[Array, Arr
         columns = {tuple(map(str, key)): n for n, key in enumerate(keys, first)}
         columns |= {key: n for n, key in enumerate(keys, first)}  # type: ignore[misc]
         for key, value in values.items():
+            if key in columns and not np.isnan(given[columns[key]]):
+                message = f"{start.source}: {subscript(name, key)} is given a second time"
+                raise CodedError(message, "keep one of the two", "E604")
             if key in columns:
                 given[columns[key]] = value
             elif start.is_result:
                 foreign.append(subscript(name, key))
             else:
-                like = (
-                    f"its members are such as {subscript(name, keys.member(0))}" if keys else None
-                )
-                raise InputError(f"{start.source}: there is no {subscript(name, key)}", like)
+                like = f"such as {subscript(name, keys.member(0))}" if keys else "none on this data"
+                message = f"{start.source}: there is no {subscript(name, key)}"
+                raise CodedError(message, f"its members are {like}", "E605")
     if foreign:
         more = f" and {len(foreign) - 1:,} more" * (len(foreign) > 1)
         job.notes.append(
@@ -76,9 +80,9 @@ def _columns(job: Job, start: StartValues, program: Program) -> tuple[Array, Arr
     return given, implied & np.isnan(given)
 
 
-def obstacle(fixing: Rows, program: Program) -> str | None:
+def obstacle(fixing: Rows, named: NamedRows) -> str | None:
     """A bound or a single row that the fixed values break, whatever the others are."""
-    columns, values = fixing.matrix.indices, fixing.lower
+    program, columns, values = named.program, fixing.matrix.indices, fixing.lower
     outside = (values < program.lower[columns] - _WHOLE) | (
         values > program.upper[columns] + _WHOLE
     )
@@ -88,6 +92,4 @@ def obstacle(fixing: Rows, program: Program) -> str | None:
     lower, upper = program.lower.copy(), program.upper.copy()
     lower[columns] = upper[columns] = values
     excess = program.rows.least_violation(lower, upper)
-    return (
-        f"it breaks {program.row_name(int(excess.argmax()))}" if (excess > _WHOLE).any() else None
-    )
+    return f"it breaks {named.name(int(excess.argmax()))[1]}" if (excess > _WHOLE).any() else None

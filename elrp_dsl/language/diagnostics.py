@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import TypeVar
 
+from elrp_dsl.errors import InputError
 from elrp_dsl.language.source import Span
 
 _WIDEST_EXCERPT = 160
@@ -53,6 +54,14 @@ class SpecError(Exception):
 
     def __str__(self) -> str:
         return "\n\n".join(map(str, self.diagnostics))
+
+
+class CodedError(InputError):
+    """A fault that only the data or the options show, and that has an entry in the manual."""
+
+    def __init__(self, message: str, remedy: str | None = None, code: str = "") -> None:
+        super().__init__(message, remedy)
+        self.code = code
 
 
 def fault(

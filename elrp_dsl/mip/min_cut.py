@@ -14,17 +14,18 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import breadth_first_order, maximum_flow
 
-from elrp_dsl.errors import InputError
+from elrp_dsl.errors import InputError, TooLargeError
 from elrp_dsl.mip import stepped_rows
 from elrp_dsl.mip.keys import Array, Label
 from elrp_dsl.mip.model import CutFamily
 from elrp_dsl.mip.program import Rows
-from elrp_dsl.mip.stepped_rows import Subset, Terms
+from elrp_dsl.mip.stepped_rows import Subset, Terms, refusal
 
 if TYPE_CHECKING:
     from elrp_dsl.mip.separation import Point
 
 _TRIALS = 8
+_FORM = "write it as sum(x inside W) <= card(W) - 1 or sum(x leaving W) >= 1"
 
 
 def separate(point: "Point") -> Iterator[list[Label]]:
@@ -34,7 +35,7 @@ def separate(point: "Point") -> Iterator[list[Label]]:
 
 
 def _stepped(point: "Point") -> list[Subset]:
-    if point.family.has_indices:
+    if point.family.has_indices or not _can_be_probed(point):
         return stepped_rows.among_all(point)
     trials, rows, _ = _probed(point)
     columns = (
@@ -45,6 +46,24 @@ def _stepped(point: "Point") -> list[Subset]:
     excess = rows.violation(columns) - stepped_rows.constants(rows)
     terms, fits = _quadratic(excess, trials)
     return stepped_rows.separate(point, terms, fits and point.family.has_plain_weights)
+
+
+def _can_be_probed(point: "Point") -> bool:
+    """A row such as max(… for i in W) has no value for some probes, which are no rows of it."""
+    if "probe" not in point.memory and "undefined" not in point.memory:
+        try:
+            _probed(point)
+        except InputError as error:
+            if isinstance(error, TooLargeError):
+                raise
+            if len(point.members) > stepped_rows.MOST_LISTED:
+                cause = error.message.rpartition(": ")[2]
+                remedy = (
+                    "make it an inequality that has a value for every subset, even an empty one"
+                )
+                raise refusal(point.family, cause, remedy) from None
+            point.memory["undefined"] = True
+    return "probe" in point.memory
 
 
 def _probed(point: "Point") -> tuple[Array, Rows, bool]:
@@ -65,7 +84,7 @@ def _quadratic(excess: Array, trials: Array) -> tuple[Terms, bool]:
     return terms, np.allclose(values, excess[-_TRIALS:], atol=1e-6 * (1 + np.abs(excess).max()))
 
 
-def _most_violated(point: "Point") -> Iterator[Subset]:
+def _most_violated(point: "Point") -> list[Subset]:
     family, size = point.family, len(point.members)
     trials, rows, takes_all = _probed(point)
     # The tolerances below are absolute, so tiny rows are brought up to size.
@@ -75,37 +94,33 @@ def _most_violated(point: "Point") -> Iterator[Subset]:
     terms, quadratic = _quadratic(excess, trials)
     scale = 1 + np.abs(excess).max()
     if family.lazy and not (quadratic and terms.pair.min(initial=0) > -1e-4 * scale):
-        raise _refusal(family, "its rows do not have the form of subtour constraints")
+        raise refusal(family, "its rows do not have the form of subtour constraints", _FORM)
     network = _Network(terms.single, terms.pair.clip(0))
     found = {network.best(inside=member) for member in range(size)}
     if tuple(range(size)) in found and not takes_all:
         # The filter rejects the whole set, so look among the subsets that leave a member out.
         for member in range(1, size):
             found |= {network.best(member, outside=0), network.best(0, outside=member)}
-    for subset in sorted(found):
-        # Building a row takes far longer than this test.
-        if not quadratic or terms.of(subset) > 1e-7:
-            yield subset
-
-
-def _refusal(family: CutFamily, cause: str) -> InputError:
-    return InputError(
-        f"{family.place}: min_cut cannot separate this family: {cause}",
-        "write it as sum(x inside W) <= card(W) - 1 or sum(x leaving W) >= 1, "
-        "or register a separator of your own",
-    )
+    # Building a row takes far longer than this test.
+    broken = [subset for subset in sorted(found) if not quadratic or terms.of(subset) > 1e-7]
+    if family.lazy and family.has_filter and point.is_whole and any(len(x) < size for x in broken):
+        # The filter may reject the most violated subsets, and take a less violated one.
+        return broken if stepped_rows.taken(family, broken) else _stepped(point)
+    return broken
 
 
 def _probe(family: CutFamily, size: int) -> tuple[Array, Rows, bool]:
     """The rows for the empty set, the members, the pairs and a few random subsets, unfiltered."""
     if family.has_indices:
-        raise _refusal(family, "it has other indices beside the subset")
+        raise refusal(family, "it has other indices beside the subset", _FORM)
     trials = np.random.default_rng(0).random((_TRIALS, size)) < 0.5
+    # Random subsets can all miss a term in three members, but the whole set holds every term.
+    trials[0] = True
     few = [subset for n in range(3) for subset in combinations(family.ground, n)]
     subsets = [*few, *(list(compress(family.ground, trial)) for trial in trials)]
     _, rows = family.rows(subsets, filtered=False) if family.has_filter else family.rows(subsets)
     if (rows.lower == rows.upper).any():
-        raise _refusal(family, "it is an equation")
+        raise refusal(family, "it is an equation", _FORM)
     takes_all = not family.has_filter or bool(family.rows([family.ground])[1].size)
     return trials.astype(float), rows, takes_all
 

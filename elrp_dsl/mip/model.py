@@ -1,5 +1,6 @@
 """What the solvers need of a built model, besides its rows and columns."""
 
+import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
@@ -41,9 +42,10 @@ class CutFamily:
     """Besides the subset."""
     has_filter: bool = False
     has_steps: bool = False
-    """These three are the forms of `codegen.subset_forms`."""
+    """These four are the forms of `codegen.subset_forms`."""
     is_subadditive: bool = False
     has_plain_weights: bool = True
+    takes_parts_from: float = math.inf
 
 
 class Definitions(Protocol):

@@ -17,7 +17,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 from scipy.sparse.csgraph import connected_components
 
-from elrp_dsl.errors import InputError
+from elrp_dsl.language.diagnostics import CodedError
 from elrp_dsl.mip.keys import Array
 from elrp_dsl.mip.model import CutFamily
 from elrp_dsl.mip.program import Rows
@@ -85,7 +85,7 @@ def separate(point: "Point", terms: Terms, is_quadratic: bool) -> list[Subset]:
     if found or not (family.lazy and point.is_whole):
         return found
     if family.is_subadditive and is_quadratic and terms.empty >= -least:
-        connected = list(islice(_connected(support), _MOST_CONNECTED + 1))
+        connected = list(islice(_connected(support, family), _MOST_CONNECTED + 1))
         if len(connected) <= _MOST_CONNECTED:
             # A piece that the filter rejects may lie in a larger subset that it takes.
             pieces = broken(connected, least)
@@ -113,16 +113,24 @@ def _grown(terms: Terms, turn: int) -> Iterator[Subset]:
             member = int(gain.argmax())
 
 
-def _connected(support: Array) -> Iterator[Subset]:
+def _connected(support: Array, family: CutFamily) -> Iterator[Subset]:
+    """Without those that can be no part of a subset that the filter takes."""
     neighbours = [np.flatnonzero(row).tolist() for row in support]
-    level: Iterable[Subset] = [(member,) for member in range(len(support))]
+    level: list[Subset] = [(member,) for member in range(len(support))]
     while level:
+        if family.has_filter and len(level[0]) >= family.takes_parts_from:
+            level = taken(family, level[: _MOST_CONNECTED + 1]) + level[_MOST_CONNECTED + 1 :]
         larger: dict[Subset, None] = {}
         for subset in level:
             yield subset
             beside = {other for member in subset for other in neighbours[member]} - set(subset)
             larger |= {tuple(sorted((*subset, other))): None for other in beside}
-        level = larger
+        level = list(larger)
+
+
+def taken(family: CutFamily, subsets: list[Subset]) -> list[Subset]:
+    """Those that pass the filter."""
+    return [subset for batch in _batches(subsets) for subset in _rows(family, batch)[0]]
 
 
 def _batches(subsets: Iterable[Subset]) -> Iterator[list[Subset]]:
@@ -165,14 +173,22 @@ def among_all(point: "Point") -> list[Subset]:
     """The subsets of the most broken rows, of any family at all."""
     family, size = point.family, len(point.family.ground)
     if size > MOST_LISTED:
-        raise InputError(
-            f"{family.place}: min_cut cannot separate this family: its form gives no proof that "
-            f"every row is kept, and {size} members have too many subsets to try each",
-            "bound the subset by card(W), and by ceil or max of sums over W, with no filter and no "
-            "other index; or register a separator of your own",
+        cause = (
+            "its form gives no proof that every row is kept, "
+            f"and {size} members have too many subsets to try each"
         )
+        remedy = (
+            "bound the subset by card(W), and by ceil or max of sums over W, with no filter and no "
+            "other index"
+        )
+        raise refusal(family, cause, remedy)
     memory = point.memory.setdefault("steps", Memory())
     if not memory.every_row:
         subsets = (own for n in range(size) for own in combinations(range(size), n + 1))
         memory.every_row = [_rows(family, own) for own in _batches(subsets)]
     return _worst(point, memory.every_row, 0.0)
+
+
+def refusal(family: CutFamily, cause: str, remedy: str) -> CodedError:
+    message = f"{family.place}: min_cut cannot separate this family: {cause}"
+    return CodedError(message, f"{remedy}; or register a separator of your own", "E606")

@@ -53,18 +53,7 @@ def test_a_result_starts_another_solve_as_an_object_and_as_a_file(elrpc):
     assert "accepted the start, of objective 13" in out
 
 
-@pytest.mark.parametrize(
-    ("start", "message"),
-    [
-        ({"opne": [[1, 1]]}, "start: model has no variable opne\nhelp: did you mean open"),
-        ({"open": [[3, 1]]}, "start: there is no open[3]\nhelp: its members are such as open[1]"),
-        ({"open": [[1, "yes"]]}, "start: open, row 1: the value 'yes' is not a finite number"),
-        ({"open": [[1, 1], [1, 0]]}, "start: open, row 2: this key is given a second time"),
-        ({"open": [1, 0]}, "start: open, row 1: this is no row [key, …, value]"),
-        ({"status": "infeasible", "values": {}}, "holds no values (its status is 'infeasible')"),
-    ],
-)
-def test_a_faulty_start_is_refused(start, message):
-    with pytest.raises(elrp_dsl.InputError) as refusal:
-        started(start)
-    assert message in str(refusal.value)
+def test_a_broken_row_is_named_as_it_is_written():
+    spec = spec_of(SITES + "pair[s in 1..2]: open[s] == 1 implies open[3 - s] == 0 and spare == 0")
+    result = elrp_dsl.solve(spec, {}, start={"open": [[1, 1], [2, 1]]}, threads=1)
+    assert "The start was not accepted: it breaks pair[1]." in result.notes

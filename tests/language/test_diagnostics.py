@@ -164,7 +164,10 @@ def test_every_code_has_a_test_and_a_line_in_the_manual():
         return {code for file in files for code in re.findall(r"\bE\d{3}\b", file.read_text())}
 
     raised = codes(*(ROOT / "elrp_dsl/language").rglob("*.py"), ROOT / "elrp_dsl/formats/specs.py")
-    assert raised == {code for _, code, _, _ in FAULTS} == codes(ROOT / "docs/errors.md")
+    assert raised == {code for _, code, _, _ in FAULTS}
+    later = codes(ROOT / "tests/cli/faults_in_data.txt")
+    assert raised | later == codes(*(ROOT / "elrp_dsl").rglob("*.py"))
+    assert raised | later == codes(ROOT / "docs/errors.md")
 
 
 def test_a_fault_is_shown_with_the_places_in_both_files():

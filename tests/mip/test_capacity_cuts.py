@@ -9,7 +9,6 @@ import pytest
 
 import elrp_dsl
 from elrp_dsl.codegen import subset_forms
-from elrp_dsl.errors import InputError
 from elrp_dsl.language.model import Constraint
 from elrp_dsl.mip import stepped_rows
 from tests.specs import ROOT, spec_of
@@ -109,13 +108,41 @@ def test_a_constant_is_taken_as_subadditive_only_if_it_is(right, is_subadditive)
     assert subset_forms.is_subadditive(family, spec) == is_subadditive
 
 
-def test_a_family_with_no_proof_and_too_many_subsets_is_refused(monkeypatch):
-    monkeypatch.setattr(stepped_rows, "MOST_LISTED", 3)
-    with pytest.raises(InputError) as refusal:
-        elrp_dsl.solve(with_rows(*FAMILIES[2]), job(0, 5, 12), threads=1)
-    assert str(refusal.value) == (
-        "model.elrp:2: in load: min_cut cannot separate this family: its form gives no proof that "
-        "every row is kept, and 4 members have too many subsets to try each\n"
-        "help: bound the subset by card(W), and by ceil or max of sums over W, with no filter and "
-        "no other index; or register a separator of your own"
-    )
+def test_a_row_that_has_no_value_for_the_empty_set_is_separated():
+    row = f"{INSIDE} <= card(W) - ceil(max({LOAD}, max(demand[i] for i in W)) / capacity)"
+    data = job(1, 6, 12)
+    result = elrp_dsl.solve(with_rows(row), data, threads=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(least_distance(data)))
+
+
+@pytest.mark.parametrize("solver", ["gurobi", "scip"])
+def test_the_solvers_with_callbacks_agree(solver):
+    data = job(4, 8, 14)
+    result = elrp_dsl.solve(CVRP, data, solver=solver, threads=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(least_distance(data)))
+
+
+TRIANGLES = """
+    set V = 0..8
+    set Edges = {(i, j) for i in V, j in V if i < j and floor(i / 3) == floor(j / 3)}
+    var x[Edges] binary
+    maximize edges: sum(x[*, *])
+"""
+
+
+@pytest.mark.parametrize(
+    ("test", "edges"),
+    [
+        ("card(W) <= 3", 6),
+        ("2 <= card(W) and card(W) < 3", 9),
+        ("3 not in W and 6 not in W", 8),
+        ("card(W) == 3", 6),
+    ],
+)
+def test_a_filter_that_rejects_the_most_broken_row_hides_no_other(test, edges, monkeypatch):
+    if "==" not in test:
+        monkeypatch.setattr(stepped_rows, "MOST_LISTED", 0)
+    family = f"lazy r[W subset of V if {test}]: {INSIDE} <= card(W) - 1 separate min_cut"
+    spec = spec_of(f"{TRIANGLES}    {family}")
+    result = elrp_dsl.solve(spec, {}, threads=1)
+    assert (result.status, result.objective) == ("optimal", pytest.approx(edges))

@@ -6,9 +6,14 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent.parent
 RESULTS = ROOT / "results"
 COLUMNS = ("instance", "spec", "status", "objective", "bound", "seconds", "limit", "threads")
+MORE_COLUMNS = (
+    *("customers", "vehicles", "stations", "lp_bound", "columns", "rows", "replayed", "turned"),
+    *("listed_vehicles", "listed", "listed_bound", "listed_seconds", "cpu_seconds", "GB", "flag"),
+)
 LAST_COLUMNS = ("versions", "hardware")
 _TEXTS = ("set", "instance", "spec", "solver", "status", "stations", "flag", *LAST_COLUMNS)
-_ANSWERS = ("optimal", "feasible", "no_solution")
+_NEEDED = ("instance", "spec", "status", "limit", "threads")
+_ANSWERS = ("optimal", "feasible", "no_solution", "relaxed")
 
 
 class Row(dict):
@@ -21,7 +26,7 @@ class Row(dict):
 def rows_of(path):
     if not path.exists():
         return []
-    with open(path, newline="", encoding="utf-8") as file:
+    with open(path, newline="", encoding="utf-8-sig") as file:
         return list(csv.DictReader(file))
 
 
@@ -29,13 +34,19 @@ def read_record(path):
     """With numbers as numbers, and the record's name under `record`."""
     rows = []
     for line, cells in enumerate(rows_of(path), start=2):
-        if None in cells or None in cells.values() or not cells.keys() >= set(COLUMNS):
-            raise SystemExit(f"{path}:{line}: this is not a whole row of a record")
+        if None in cells or None in cells.values():
+            raise SystemExit(f"{path}:{line}: the row and the header differ in length")
+        if unknown := sorted(cells.keys() - {*COLUMNS, *MORE_COLUMNS, *_TEXTS}):
+            raise SystemExit(f"{path}:1: a record has no column {unknown[0]!r}")
+        if missing := [name for name in _NEEDED if not cells.get(name)]:
+            raise SystemExit(f"{path}:{line}: the row has no {missing[0]}")
         try:
             own = {k: x if k in _TEXTS else float(x) for k, x in cells.items() if x}
         except ValueError as error:
             raise SystemExit(f"{path}:{line}: {error}") from None
         rows.append(Row(own, record=path.stem))
+    if not rows:
+        raise SystemExit(f"{path}: the record has no runs")
     return rows
 
 

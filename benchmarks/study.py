@@ -20,7 +20,16 @@ from pathlib import Path
 
 import elrp_dsl
 from benchmarks import classics
-from benchmarks.records import COLUMNS, LAST_COLUMNS, RESULTS, ROOT, faults, read_record, rows_of
+from benchmarks.records import (
+    COLUMNS,
+    LAST_COLUMNS,
+    MORE_COLUMNS,
+    RESULTS,
+    ROOT,
+    faults,
+    read_record,
+    rows_of,
+)
 from benchmarks.rule_data import GENERATORS
 from elrp_dsl.cli.main import main as elrpc
 from elrp_dsl.formats.files import write_atomic
@@ -32,10 +41,6 @@ from elrp_dsl.study.design import read_study
 from elrp_dsl.study.folder import StudyFolder
 
 REFERENCE = ROOT.parent / "shared"
-_MORE_COLUMNS = (
-    *("customers", "vehicles", "stations", "lp_bound", "columns", "rows", "replayed", "turned"),
-    *("listed_vehicles", "listed", "listed_bound", "listed_seconds", "cpu_seconds", "GB", "flag"),
-)
 
 
 def file_of(study, instance):
@@ -102,7 +107,7 @@ def compact(study, run, folder):
 
 def write_record(path, new):
     rows = {(row["instance"], row["spec"]): row for row in (*rows_of(path), *new)}.values()
-    used = (c for c in _MORE_COLUMNS if any(row.get(c) not in (None, "") for row in rows))
+    used = (c for c in MORE_COLUMNS if any(row.get(c) not in (None, "") for row in rows))
     columns = [*COLUMNS, *used, *LAST_COLUMNS]
     ordered = sorted(rows, key=lambda row: (int(row.get("customers") or 0), row["instance"]))
     write_atomic(path, csv_text([columns, *([row.get(c) for c in columns] for row in ordered)]))
@@ -133,6 +138,8 @@ def record(name, folder, results=RESULTS):
         raise elrp_dsl.InputError(f"{folder}: there is no finished run here")
     if len({(run["instance"], run["formulation"]) for run in runs}) < len(runs):
         raise elrp_dsl.InputError(f"{folder}: a record has one run of a spec on an instance")
+    if path.exists():
+        read_record(path)  # So that a damaged one is refused, and not written over.
     write_record(path, [compact(study, run, folder) for run in runs])
     for run in runs:
         if run.get("verified") and (own := plans_folder(name, study, run)):

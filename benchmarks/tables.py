@@ -125,6 +125,19 @@ def models(rows):
     return f"{header}|mean columns|paper's proven|paper's gap", body
 
 
+def relaxations(rows):
+    """A spec's name begins with the paper's model."""
+    body = []
+    known = [row for row in rows if row["lp_bound"] is not None and row["spec"][:2] in MODELS]
+    for spec, own in groups(known, "spec"):
+        theirs = [PAPER[row["instance"]][spec[:2]][3] for row in own]
+        apart = [row["lp_bound"] - bound for row, bound in zip(own, theirs, strict=True)]
+        cells = [spec, len(own), sum(abs(each) <= _SAME for each in apart)]
+        cells += [shown(fmean, theirs, ".3f"), shown(fmean, apart, "+z.3f")]
+        body.append([*cells, shown(max, map(abs, apart), ".3f")])
+    return "reading|instances|match|paper's mean|ours less that|furthest apart", body
+
+
 def classics(rows):
     header = "instances|spec|limit, s|runs|proven|mean gap|mean s|better|worse|VRPSolverEasy"
     body = []
@@ -229,5 +242,5 @@ def _same_sites(one, other):
 
 TABLES = {
     table.__name__: table
-    for table in (headline, routes, models, classics, rules, race, peers, charging)
+    for table in (headline, routes, models, relaxations, classics, rules, race, peers, charging)
 }

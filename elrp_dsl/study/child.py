@@ -48,10 +48,13 @@ def _run(folder: Path, task: dict[str, Any]) -> None:
         for name, text in task["plugins"].items():
             (folder / name).write_text(text, encoding="utf-8")
             runpy.run_path(str(folder / name))
-        if task["lp_bound"]:
-            found["lp_bound"] = _lp_bound(task)
-            _save(folder, found)
-        found |= _solved(task)
+        if task.get("relax"):
+            found |= _relaxed(task)
+        else:
+            if task["lp_bound"]:
+                found["lp_bound"] = _relaxed(task)["lp_bound"]
+                _save(folder, found)
+            found |= _solved(task)
     except (InputError, MemoryError) as error:
         too_large = isinstance(error, TooLargeError | MemoryError)
         cause = getattr(error, "message", "out of memory")
@@ -88,11 +91,14 @@ def _solve(task: dict[str, Any], **changes: Any) -> Any:
     return solve(task["spec"], task["data"], memory_limit=limit, **(task["call"] | changes))
 
 
-def _lp_bound(task: dict[str, Any]) -> float | None:
+def _relaxed(task: dict[str, Any]) -> dict[str, Any]:
     settings = {k: v for k, v in task["call"]["settings"].items() if (k, v) != ("copies", "auto")}
     relaxed = _solve(task, relax=True, start=None, settings=settings)
     print(f"relaxation: {relaxed.status}, {relaxed.objective}, {relaxed.seconds:.2f} s")
-    return relaxed.bound if relaxed.status == "optimal" else None
+    # Its `optimal` and `feasible` would read as those of a plan.
+    status = {"optimal": "relaxed", "feasible": "no_solution"}.get(relaxed.status, relaxed.status)
+    bound = relaxed.bound if status == "relaxed" else None
+    return {"status": status, "lp_bound": bound, "seconds": round(relaxed.seconds, 3)}
 
 
 def _solved(task: dict[str, Any]) -> dict[str, Any]:

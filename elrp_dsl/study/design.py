@@ -14,6 +14,7 @@ FORMAT_VERSION = 1
 _KEYS = (
     *("version", "title", "specs", "instances", "candidates", "data", "plugins", "settings"),
     *("solvers", "seeds", "time_limit", "gap", "threads", "memory_limit", "start", "lp_bound"),
+    "relax",
 )
 _SPEC_KEYS = ("spec", "with", "name", "settings", "time_limit", "solver_options", "problem")
 
@@ -57,6 +58,8 @@ class Study:
     """In GB."""
     start: str | None = None
     lp_bound: bool = True
+    relax: bool = False
+    """Whether a run is only its relaxation."""
 
     def data_of(self, instance: Path) -> list[Path]:
         """`{instance}` in a data file's name stands for the instance's, without its ending."""
@@ -89,6 +92,7 @@ def read_study(path: StrPath) -> Study:
         memory_limit=top.number("memory_limit", None),
         start=start,
         lp_bound=top.get("lp_bound", bool, "true or false", True),
+        relax=top.get("relax", bool, "true or false", False),
     )
 
 

@@ -56,6 +56,7 @@ def runs_of(study: Study) -> list[Run]:
                 for options in _options(study, formulation):
                     call = {"settings": settings, "start": study.start, **options}
                     limits = {"memory_limit": study.memory_limit, "lp_bound": study.lp_bound}
+                    limits |= {"relax": True} if study.relax else {}
                     task = {"spec": spec, "data": whole, "plugins": plugins, "call": call, **limits}
                     shown = {k: options[k] for k in ("solver", "seed", "time_limit", "threads")}
                     runs.append(Run(digests.digest(content, call, limits), about | shown, task))

@@ -11,7 +11,9 @@ import pytest
 import elrp_dsl
 from benchmarks import results, study, tables
 from benchmarks.records import RESULTS, ROOT, Row, faults, read_record
+from elrp_dsl.study import isolation
 from elrp_dsl.study.design import read_study
+from elrp_dsl.study.runs import runs_of
 from tests.sweeps import one_in
 
 RECORDS = sorted(RESULTS.glob("*.csv"))
@@ -171,3 +173,29 @@ def test_a_study_is_recorded_in_parts_and_its_table_takes_the_place_of_the_old(s
     results.main(["--write"], tmp_path)
     text = page.read_text(encoding="utf-8")
     assert "old" not in text and "| `evrptw` | 99 | 2 | 2 | 0.0% |" in text and text.endswith("B\n")
+
+
+def test_a_relaxed_run_has_the_papers_bound_under_its_reading_and_claims_no_optimum(shared):
+    own = read_study(RESULTS / "relaxations.toml")
+    reading = [each for each in own.formulations if each.name == "M1, no copies, one way"]
+    own = replace(own, formulations=reading, instances=[study.file_of(own, "tc1c10s2cf2")])
+    found = isolation.execute(runs_of(own)[0].task)
+    isolation.stop_children()
+    assert (found["status"], round(found["lp_bound"], 3)) == ("relaxed", 3.864)
+    assert "result" not in found
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [
+        ("instance,spec,status,limit,threads\n", "a.csv: the record has no runs"),
+        ("instance,spec,status,limit,threads\ni,s,optimal,1\n", "a.csv:2: the row and the header"),
+        ("instance,spec,status,limit,threads\nTotal,,,9,2\n", "a.csv:2: the row has no spec"),
+        ("instance,spec,status,limit,threads\ni,s,optimal,1 s,1\n", "a.csv:2: .* '1 s'"),
+        ("instance,Spec\ni,s\n", "a.csv:1: a record has no column 'Spec'"),
+    ],
+)
+def test_a_damaged_record_is_refused(tmp_path, text, cause):
+    (tmp_path / "a.csv").write_text(text)
+    with pytest.raises(SystemExit, match=cause):
+        read_record(tmp_path / "a.csv")

@@ -20,6 +20,8 @@ class RowSource(Protocol):
 
     def violated(self, point: Array, *, lazy_only: bool = False) -> Rows: ...
 
+    def nearly_violated(self, point: Array) -> Rows: ...
+
 
 class Backend(ABC):
     """A program, loaded in a solver. Close it, since it may hold a licence."""

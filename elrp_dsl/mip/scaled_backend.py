@@ -114,3 +114,7 @@ class _ScaledRows:
             point * scaling.units, lazy_only=lazy_only, units=scaling.row_units
         )
         return scaling.rows(rows, self.program)[0]
+
+    def nearly_violated(self, point: Array) -> Rows:
+        rows = self.separation.nearly_violated(point * self.scaling.units)
+        return self.scaling.rows(rows, self.program)[0]

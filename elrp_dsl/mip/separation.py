@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 
 from elrp_dsl.errors import InputError
-from elrp_dsl.mip import min_cut
+from elrp_dsl.mip import min_cut, stepped_rows
 from elrp_dsl.mip.keys import Array, Label
 from elrp_dsl.mip.model import CutFamily, Model
 from elrp_dsl.mip.program import Rows, integer_columns
@@ -111,6 +111,15 @@ class Separation:
                 )
                 self.added[family.name] += found[-1].size
         return Rows.stacked(found, self.width)
+
+    def nearly_violated(self, point: Array) -> Rows:
+        """Lazy rows that solutions like this one may break, and that it has not given before."""
+        points = (
+            Point(self.model, family, point, self._memory[family.name])
+            for family in self.families
+            if family.lazy and family.has_steps and family.separator == "min_cut"
+        )
+        return Rows.stacked([stepped_rows.tightest_small(own) for own in points], self.width)
 
     def listed_lazy_rows(self) -> Rows:
         """All the lazy rows that need no separator."""

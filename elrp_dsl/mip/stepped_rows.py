@@ -32,6 +32,7 @@ MOST_LISTED = 16
 """Members of a ground set whose subsets can all be tried."""
 _MOST_CONNECTED = 20_000
 _MOST_PROPOSED = 40
+_MOST_SMALL, _MOST_TIGHT = 5000, 400
 _ENTRIES = 1_000_000
 """About so many pairs of members are in the rows that are built at one time."""
 _BROKEN, _CLEAR = 1e-7, 2e-3
@@ -187,6 +188,19 @@ def among_all(point: "Point") -> list[Subset]:
         subsets = (own for n in range(size) for own in combinations(range(size), n + 1))
         memory.every_row = [_rows(family, own) for own in _batches(subsets)]
     return _worst(point, memory.every_row, 0.0)
+
+
+def tightest_small(point: "Point") -> Rows:
+    """Of the rows of the smallest subsets, those with the least slack. Each is given only once."""
+    family, size = point.family, len(point.family.ground)
+    if "small" not in point.memory:
+        subsets = (own for n in range(size) for own in combinations(range(size), n + 1))
+        parts = [_rows(family, own)[1] for own in _batches(islice(subsets, _MOST_SMALL))]
+        point.memory["small"] = Rows.stacked(parts, len(point.columns))
+    rows = point.memory["small"]
+    order = np.argsort(-rows.violation(point.columns), kind="stable")
+    point.memory["small"] = rows.pick(order[_MOST_TIGHT:])
+    return rows.pick(order[:_MOST_TIGHT])
 
 
 def refusal(family: CutFamily, cause: str, remedy: str) -> CodedError:

@@ -5,12 +5,15 @@ import math
 import random
 from functools import cache
 
+import numpy as np
 import pytest
 
 import elrp_dsl
 from elrp_dsl.codegen import subset_forms
+from elrp_dsl.codegen.execution import build
 from elrp_dsl.language.model import Constraint
 from elrp_dsl.mip import stepped_rows
+from elrp_dsl.mip.separation import Separation
 from tests.specs import ROOT, spec_of
 from tests.sweeps import one_in
 
@@ -120,6 +123,16 @@ def test_the_solvers_with_callbacks_agree(solver):
     data = job(4, 8, 14)
     result = elrp_dsl.solve(CVRP, data, solver=solver, threads=1)
     assert (result.status, result.objective) == ("optimal", pytest.approx(least_distance(data)))
+
+
+def test_the_small_rows_with_the_least_slack_are_given_first_and_once(monkeypatch):
+    monkeypatch.setattr(stepped_rows, "_MOST_TIGHT", 4)
+    data = job(0, 4, 10) | {"demand": [[1, 6], [2, 6], [3, 1]]}
+    model = build(elrp_dsl.load(CVRP), data)
+    separation = Separation(model, model.spec.cuts, 6)
+    first, rest, none = (separation.nearly_violated(np.zeros(6)) for _ in range(3))
+    # With no edge driven, the single customers and the pair that is too heavy have no slack.
+    assert (first.upper.tolist(), rest.upper.tolist(), none.size) == ([0] * 4, [1] * 3, 0)
 
 
 TRIANGLES = """

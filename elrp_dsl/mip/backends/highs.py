@@ -5,6 +5,8 @@ Every round solves a relaxation, so each one's bound holds.
 
 from typing import ClassVar
 
+import numpy as np
+
 from elrp_dsl.deadline import Deadline
 from elrp_dsl.mip.backend import Backend, RowSource
 from elrp_dsl.mip.highs import HighsModel
@@ -53,7 +55,9 @@ class Highs(Backend):
             deadline.report(outcome.objective, outcome.bound)
             if outcome.status == "optimal" or deadline.over or not (met and broken[-1].size):
                 return outcome
-            self.add_rows(Rows.stacked(broken, self.program.width))
+            # Or each round would only trade these rows for their neighbours.
+            likely = separation.nearly_violated(np.mean(met, axis=0))
+            self.add_rows(Rows.stacked([*broken, likely], self.program.width))
 
     def _run(self, deadline: Deadline, start: Array | None, met: list[Array] | None) -> Outcome:
         """With `met`, solutions are collected there and not reported: they may break lazy rows."""

@@ -135,9 +135,9 @@ def test_the_small_rows_with_the_least_slack_are_given_first_and_once(monkeypatc
     assert (first.upper.tolist(), rest.upper.tolist(), none.size) == ([0] * 4, [1] * 3, 0)
 
 
-TRIANGLES = """
-    set V = 0..8
-    set Edges = {(i, j) for i in V, j in V if i < j and floor(i / 3) == floor(j / 3)}
+CLIQUES = """
+    set V = 0..7
+    set Edges = {(i, j) for i in V, j in V if i < j and floor(i / 4) == floor(j / 4)}
     var x[Edges] binary
     maximize edges: sum(x[*, *])
 """
@@ -146,16 +146,16 @@ TRIANGLES = """
 @pytest.mark.parametrize(
     ("test", "edges"),
     [
-        ("card(W) <= 3", 6),
-        ("2 <= card(W) and card(W) < 3", 9),
-        ("3 not in W and 6 not in W", 8),
-        ("card(W) == 3", 6),
+        ("card(W) <= 3", 4 + 4),
+        ("2 <= card(W) and card(W) < 3", 6 + 6),
+        ("3 not in W and 6 not in W", 5 + 5),
+        ("card(W) == 3", 4 + 4),
     ],
 )
 def test_a_filter_that_rejects_the_most_broken_row_hides_no_other(test, edges, monkeypatch):
     if "==" not in test:
         monkeypatch.setattr(stepped_rows, "MOST_LISTED", 0)
     family = f"lazy r[W subset of V if {test}]: {INSIDE} <= card(W) - 1 separate min_cut"
-    spec = spec_of(f"{TRIANGLES}    {family}")
+    spec = spec_of(f"{CLIQUES}    {family}")
     result = elrp_dsl.solve(spec, {}, threads=1)
     assert (result.status, result.objective) == ("optimal", pytest.approx(edges))

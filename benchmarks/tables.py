@@ -156,6 +156,20 @@ def rules(rows):
     ]
 
 
+def encodings(rows):
+    """Bounds and sizes are from the runs with a relaxation, and times from the others."""
+    header = "encoding|instances|mean LP|mean columns|mean rows|timed|proven|geo. mean CPU s"
+    body = []
+    for spec, own in groups(rows, "spec"):
+        sized = [row for row in own if row["lp_bound"] is not None]
+        timed = [row for row in own if row["lp_bound"] is None]
+        cells = [spec, len(sized), mean_of(sized, "lp_bound", ".3f")]
+        cells += [mean_of(sized, column, ",.0f") for column in ("columns", "rows")]
+        seconds = shown(geometric_mean, (row["cpu_seconds"] for row in timed), ".1f")
+        body.append([*cells, len(timed), proven(timed), seconds])
+    return header, body
+
+
 def _races(rows):
     """For each set and limit: our runs, each with the peer's on its instance, if there is one."""
     peers = {(r["set"], r["instance"], r["limit"]): r for r in rows if r["solver"] != OURS}
@@ -242,5 +256,8 @@ def _same_sites(one, other):
 
 TABLES = {
     table.__name__: table
-    for table in (headline, routes, models, relaxations, classics, rules, race, peers, charging)
+    for table in (
+        *(headline, routes, models, relaxations, encodings),
+        *(classics, rules, race, peers, charging),
+    )
 }

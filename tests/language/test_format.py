@@ -68,9 +68,7 @@ def test_formatting_keeps_meaning_and_comments_and_is_idempotent(seed):
 
 def test_the_shipped_specs_are_formatted_and_give_no_warning(elrpc):
     assert elrpc("fmt", "--check", *SHIPPED)[:2] == (0, "")
-    # One overlay only makes room for the next, and is checked with it by its study.
-    whole = [path for path in SHIPPED if path.name != "no_charging.elrp"]
-    assert elrpc("check", "--strict", *whole)[::2] == (0, "")
+    assert elrpc("check", "--strict", *SHIPPED)[::2] == (0, "")
 
 
 def test_a_file_is_changed_only_if_asked_and_only_if_all_parse(elrpc, tmp_path):

@@ -149,9 +149,9 @@ def test_a_run_that_overstays_is_ended(monkeypatch):
     assert isolation.execute(task)["status"] == "timed_out"
 
 
-@pytest.mark.parametrize(("file", "runs"), [("paper", 9), ("encodings", 11)])
+@pytest.mark.parametrize(("file", "runs"), [("examples/paper", 9), ("results/encodings", 6)])
 def test_the_papers_studies_are_well_formed(file, runs):
-    study = replace(read_study(ROOT / f"examples/{file}.toml"), instances=(VALLEY,))
+    study = replace(read_study(ROOT / f"{file}.toml"), instances=(VALLEY,))
     assert len({run.key for run in runs_of(study)}) == runs
 
 

@@ -63,8 +63,14 @@ def routingblocks_routes(instance, seconds):
     large.add_repair_operator(insertion)
     large.add_destroy_operator(operators.RandomRemovalOperator(random))
     large.add_destroy_operator(operators.WorstRemovalOperator(own, blinks))
-    large.add_destroy_operator(operators.RouteRemovalOperator(random))
     customers = len(instance.customers)
+
+    class RouteRemoval(operators.RouteRemovalOperator):
+        def can_apply_to(self, solution):
+            """Only if it is sure to leave a route to insert into."""
+            return sum(sorted(len(route) - 2 for route in solution)[:-1]) >= customers // 4
+
+    large.add_destroy_operator(RouteRemoval(random))
 
     def routes_of(solution):
         return [[node.vertex_id for node in route][1:-1] for route in solution if not route.empty]

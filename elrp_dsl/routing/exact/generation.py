@@ -16,6 +16,8 @@ from elrp_dsl.routing.exact.lagrangian import Lagrangian, relax_rows
 from elrp_dsl.routing.exact.neighbourhoods import allowed
 from elrp_dsl.routing.exact.pricer import Effort, Pricer
 from elrp_dsl.routing.exact.restricted import RestrictedMaster
+from elrp_dsl.routing.exact.scaled_prices import interim_bound, scale_for
+from elrp_dsl.routing.exact.smoothing import AveragePrices
 
 KEPT_COLUMNS = 400
 ROWS_AT_ONCE = 30
@@ -26,6 +28,11 @@ MOST_GROWTH, LEAST_BUDGET = 8, 4e8
 """Pricing gives up on subset-row cuts that multiply its work by this much, and past this much."""
 CLOSE_ENOUGH = 0.03
 """The share of a node's gap that its bound may leave to unfinished generation."""
+DEAR = 3e6
+"""From this work on, an exact search sets out to prove no more than is needed."""
+FAR_BEHIND, LONG_WITHOUT, TURNS = 0.05, 6e8, 2
+"""A bound that lags by this share gets an interim one, once generation has done this much work
+since the last, and as much as this many exact searches."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,7 +84,8 @@ class Generation:
 
     def _converge(self) -> Proof | None:
         program, node = self.program, self.program.node
-        trimmed_at = np.inf
+        trimmed_at, average, content = np.inf, AveragePrices(), True
+        bounded_at = self.pricer.spent
         while True:
             if self.between_rounds:
                 self.between_rounds()
@@ -92,13 +100,47 @@ class Generation:
             if crowded and solution.objective < trimmed_at - 1e-7:
                 trimmed_at = solution.objective
                 program.trim(KEPT_COLUMNS, rows=False)
-            added, proof = self._price(relax_rows(program, program.solution.duals))
-            if not added or node.bound >= self.cutoff:
+            average.follow(program)
+            if self._wants_bound(self.pricer.spent - bounded_at):
+                self._raise_bound(interim_bound(program, self.pricer, average.prices))
+                bounded_at = self.pricer.spent
+                program.solve()
+            if self._price_at(average):
+                continue
+            scale = scale_for(program, self._allowance()) if content else 1.0
+            added, proof = self._price(scale)
+            if node.bound >= self.cutoff or not (added or proof):
                 return proof
-            if proof is not None and self._is_close(proof):
+            if proof is None:
+                continue
+            bounded_at, close = self.pricer.spent, self._is_close(proof)
+            if not added and (close or scale == 1):
+                return proof
+            content &= added
+            if close:
                 program.solve()
                 if not len(program.violated_rows(1)):
                     return proof
+
+    @property
+    def _may_label(self) -> bool:
+        """Whether an exact search is allowed, and could raise the bound."""
+        program = self.program
+        return self.effort is Effort.EXACT and program.node.pool is None and program.weight > 0
+
+    def _wants_bound(self, work_without: int) -> bool:
+        hoped = min(self.program.solution.objective, self.cutoff)
+        far = hoped - self.program.node.bound > FAR_BEHIND * abs(hoped)
+        due = work_without > max(LONG_WITHOUT, TURNS * self.pricer.expected_work)
+        # With subset-row cuts, an exact search needs a budget.
+        return self._may_label and far and due and self.program.cuts.on_legs.all()
+
+    def _allowance(self) -> float:
+        """How far below the program's value a bound would do as well."""
+        gap = self.cutoff - self.program.solution.objective
+        if not self._may_label or self.pricer.expected_work < DEAR or gap == np.inf:
+            return 0.0
+        return 0.9 * max(CLOSE_ENOUGH * gap, -gap)
 
     def _is_close(self, proof: Proof) -> bool:
         solution = self.program.solution
@@ -106,8 +148,21 @@ class Generation:
         costly = proof.priced is not None and self.program.weight > 0
         return costly and solution.objective - proof.bound < CLOSE_ENOUGH * gap < np.inf
 
-    def _price(self, lagrangian: Lagrangian) -> tuple[bool, Proof | None]:
+    def _price_at(self, average: AveragePrices) -> bool:
+        """Whether a quick search at the average prices gives routes that improve the program."""
+        program = self.program
+        if program.node.pool is not None or not average.guides(program):
+            return False
+        duals = relax_rows(program, average.prices).duals
+        found = self.pricer.price(duals, program.node.subgraph, Effort.QUICK.value[0]).columns
+        costs = found.reduced_costs(relax_rows(program, program.solution.duals).duals)
+        average.judge(improving := np.count_nonzero(costs < NEGATIVE))
+        return improving > 0 and program.add_columns(found) > 0
+
+    def _price(self, scale: float) -> tuple[bool, Proof | None]:
+        """Only the exact search has its prices scaled."""
         program, node = self.program, self.program.node
+        lagrangian = relax_rows(program, program.solution.duals)
         if node.pool is not None:
             columns, least = cheapest(node.pool, lagrangian.duals)
             return self._take(columns, Proof(lagrangian, lagrangian.bound(least), None))
@@ -121,6 +176,8 @@ class Generation:
             max(LEAST_BUDGET, MOST_GROWTH * node.work) if len(lagrangian.duals.penalty) else np.inf
         )
         for beam in self.pricer.beams(self.effort):
+            if not beam and scale < 1:
+                lagrangian = relax_rows(program, scale * program.solution.duals)
             priced = self.pricer.price(lagrangian.duals, node.subgraph, beam, work)
             program.spare = priced.spare or program.spare
             if priced.least is not None:
@@ -130,14 +187,18 @@ class Generation:
                 return True, None
         return False, None
 
-    def _take(self, columns: Columns, proof: Proof) -> tuple[bool, Proof]:
-        program, node = self.program, self.program.node
-        if not program.weight and proof.bound > FEASIBLE:
-            return False, proof
-        if program.weight and proof.bound > node.bound:
-            node.bound = proof.bound
+    def _raise_bound(self, bound: float) -> None:
+        if bound > self.program.node.bound:
+            self.program.node.bound = bound
             if self.on_bound:
-                self.on_bound(node.bound)
+                self.on_bound(bound)
+
+    def _take(self, columns: Columns, proof: Proof) -> tuple[bool, Proof]:
+        program = self.program
+        if program.weight:
+            self._raise_bound(proof.bound)
+        elif proof.bound > FEASIBLE:
+            return False, proof
         return program.add_columns(columns) > 0, proof
 
 

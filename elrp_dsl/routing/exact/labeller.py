@@ -36,8 +36,10 @@ NEGATIVE = -1e-8
 NEAR = 0.03
 COSTLY = 1e7
 MOST_COLUMNS = 100
-SUCCESSORS = {2: 5, 12: 8, 72: 12}
+SUCCESSORS = {2: 5, 12: 8, 1000: 20}
 """By beam: how many arcs of each node are tried."""
+FEW_CUSTOMERS = 10
+"""With more, a search with a beam also has loose dominance."""
 MOST_LABELS = 2_000_000
 MOST_QUEUED = 20_000_000
 MOST_STOPS = 500
@@ -89,7 +91,7 @@ class Labeller:
         """Routes of negative reduced cost, from labels that meet in the middle, within `work`."""
         whole = subgraph = Subgraph(subgraph.arcs & self.kind.arcs, subgraph.legs)
         if beam and self.layout.customers > 2 * SUCCESSORS[beam]:
-            arcs = promising(self.layout, self.graphs[0].time, duals, whole, SUCCESSORS[beam]).arcs
+            arcs = promising(self.layout, self.graphs[0].time, duals, whole.arcs, SUCCESSORS[beam])
             subgraph = Subgraph((arcs | self.favoured) & whole.arcs, whole.legs)
         prices = self._arrange(duals, subgraph)
         span = self.graphs[0].span
@@ -183,7 +185,10 @@ class Labeller:
 
     def _sweep(self, horizon: float, below: float = -np.inf, beam: int = 0) -> Sweep:
         completed = np.zeros(self.kind.arcs.shape, dtype=bool)
-        return Sweep(float(horizon), float(below), beam, False, False, _NO_SIGNATURES, completed)
+        loose = beam > 0 and self.layout.customers > FEW_CUSTOMERS
+        return Sweep(
+            float(horizon), float(below), beam, loose, False, False, _NO_SIGNATURES, completed
+        )
 
     def _label(
         self,

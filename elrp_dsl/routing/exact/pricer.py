@@ -23,7 +23,7 @@ class Effort(Enum):
 
     QUICK = (2,)
     THOROUGH = (2, 12)
-    EXACT = (2, 12, 72, 0)
+    EXACT = (2, 12, 1000, 0)
 
 
 class Pricer:
@@ -37,11 +37,18 @@ class Pricer:
         self.is_exact = all(kind.is_exact for kind in kinds)
         self._labellers = [Labeller(kind, self.remembered, deadline, threads) for kind in kinds]
         self._work: dict[int, int] = {}
+        self.spent = 0
+        """The work of all pricing so far."""
+
+    @property
+    def expected_work(self) -> int:
+        """Of an exact search: the last one's, or else a guess from the narrowest beam's."""
+        return self._work.get(0, 40 * self._work.get(Effort.QUICK.value[0], 0))
 
     def beams(self, effort: Effort) -> list[int]:
         """Without those that lately took nearly as long as an exact search."""
         exact = self._work.get(0, np.inf) if effort is Effort.EXACT else np.inf
-        return [beam for beam in effort.value if not beam or self._work.get(beam, 0) < exact / 3]
+        return [beam for beam in effort.value if not beam or self._work.get(beam, 0) < exact / 2]
 
     def favour(self, columns: Columns) -> None:
         """Have beams try these routes' arcs too: a dear arc that has served often does again."""
@@ -68,6 +75,7 @@ class Pricer:
         spare = [each.spare for each in found if each.spare is not None]
         least = [each.least for each in found if each.least is not None]
         self._work[beam] = work = sum(each.work for each in found)
+        self.spent += work
         if exact := len(least) == len(found):
             self._work[0] = work
         return Pricing(

@@ -2,18 +2,11 @@ import numpy as np
 import pytest
 
 from elrp_dsl.problem.plan import Plan
-from elrp_dsl.routing.exact import (
-    features,
-    labeller,
-    neighbourhoods,
-    reduction,
-    separation,
-    solve,
-    tree,
-)
+from elrp_dsl.routing.exact import features, generation, neighbourhoods, solve
 from elrp_dsl.verifier.plans import verify
 from tests.brute_force import optimum
 from tests.routing.exact import oracle
+from tests.routing.exact.forcing import as_if_large
 from tests.routing.exact.masters import standard_master
 from tests.routing.exact.variations import random_master
 
@@ -23,13 +16,8 @@ SIZES = [(3, 2, 2), (4, 2, 1), (3, 3, 1), (6, 0, 0), (5, 1, 1)]
 
 @pytest.fixture(params=["as shipped", "by branching"])
 def settings(request, monkeypatch):
-    """Tiny instances end at the root unless enumeration and long memories are withheld."""
     if request.param == "by branching":
-        monkeypatch.setattr(neighbourhoods, "NEIGHBOURS", 1)
-        monkeypatch.setattr(reduction, "LARGEST_POOL", -1)
-        monkeypatch.setattr(separation, "CUTS_AT_ONCE", 1)
-        monkeypatch.setattr(tree, "DEAR_PRICING", 0)
-        monkeypatch.setattr(labeller, "SUCCESSORS", {2: 1, 12: 1, 72: 2})
+        as_if_large(monkeypatch)
 
 
 def agrees(instance, master, result, expected, chain):
@@ -81,3 +69,20 @@ def test_the_relaxation_is_the_linear_program_over_all_elementary_routes(seed, m
     totals = result.column_values @ np.array([features(instance, r) for r in result.columns])
     value = master.offset + master.feature_cost @ totals + master.static_cost @ result.static_values
     assert value == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_every_bound_on_the_way_is_a_bound(seed, monkeypatch):
+    as_if_large(monkeypatch)
+    interim, reported = [], []
+    real = generation.interim_bound
+    monkeypatch.setattr(
+        generation, "interim_bound", lambda *given: interim.append(real(*given)) or interim[-1]
+    )
+    instance = oracle.random_instance(seed, 6, 0, 19)
+    master = standard_master(instance)
+    expected = oracle.best_value(master, oracle.all_routes(instance, 0)[1])
+    result = solve(instance, master, on_progress=lambda _, bound: reported.append(bound))
+    if expected is not None:
+        assert 0 < interim[0] * result.unit <= expected + 1e-6
+        assert max(filter(None, reported)) == pytest.approx(expected)

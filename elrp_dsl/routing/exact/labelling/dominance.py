@@ -7,17 +7,19 @@ and Pisinger 2008.
 What else it remembers, of customers or of cuts, matters only where the next customer remembers that
 too. So each earlier label narrows the customers that a new one need go on to, and a label with none
 left is dropped (after Bulhões, Sadykov and Uchoa 2018).
+
+Most labels fall to one that has lately dominated another at their node, so those are tried first.
 """
 
 import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
-from elrp_dsl.routing.compilation import inlined, wide
+from elrp_dsl.routing.compilation import Structs, inlined, wide
 from elrp_dsl.routing.exact.labelling.extension import has
 from elrp_dsl.routing.exact.labelling.graph import Graph
 from elrp_dsl.routing.exact.labelling.prices import Prices
 from elrp_dsl.routing.exact.labelling.profile import LEVEL_TOLERANCE, ROUNDING, excess, time_for
-from elrp_dsl.routing.exact.labelling.store import SEGMENTS, LabelStore
+from elrp_dsl.routing.exact.labelling.store import LATELY, SEGMENTS, LabelStore
 from elrp_dsl.routing.exact.labelling.sums import no_more
 from elrp_dsl.routing.exact.master import Indices
 
@@ -95,11 +97,13 @@ def _meets(bits: Indices, reach: Indices, k: int) -> bool:
 
 
 @inlined
-def _cover(graph: Graph, prices: Prices, store: LabelStore, a: int, b: int, margin: float) -> bool:
+def _cover(
+    graph: Graph, prices: Prices, store: LabelStore, a: int, b: int, margin: float, loose: bool
+) -> bool:
     """Whether a can stand in for b before some of b's next places, which go to `store.covered`."""
     for w in range(len(store.covered)):
         store.covered[w] = store.onward[b, w]
-    for w in range(store.memory.shape[1]):
+    for w in range(0 if loose else store.memory.shape[1]):
         bits = store.memory[a, w] & ~store.memory[b, w]
         while bits:
             if not _spare(store, prices.remembering, 64 * w + trailing_zeros(bits)):
@@ -108,7 +112,7 @@ def _cover(graph: Graph, prices: Prices, store: LabelStore, a: int, b: int, marg
     margin = _lead(graph, prices, store, a, b, margin)
     if margin < 0:
         return False
-    for w in range(store.odd.shape[1]):
+    for w in range(0 if loose else store.odd.shape[1]):
         bits = store.odd[a, w] & ~store.odd[b, w]
         while bits:
             cut = 64 * w + trailing_zeros(bits)
@@ -137,7 +141,17 @@ def _futile(prices: Prices, store: LabelStore, label: int) -> int:
 
 
 @inlined
-def is_dominated(graph: Graph, prices: Prices, store: LabelStore, new: int, segment: int) -> bool:
+def _put_first(lately: Structs, entry: np.record, instead_of: int) -> None:
+    lately[LATELY] = entry
+    for k in range(instead_of, 0, -1):
+        lately[k] = lately[k - 1]
+    lately[0] = lately[LATELY]
+
+
+@inlined
+def is_dominated(
+    graph: Graph, prices: Prices, store: LabelStore, new: int, segment: int, loose: bool
+) -> bool:
     """Also narrows the label's `onward`."""
     label = store.labels[new]
     v = label.node
@@ -150,11 +164,12 @@ def is_dominated(graph: Graph, prices: Prices, store: LabelStore, new: int, segm
     load = np.float32(np.inf)
     if len(graph.sums.limits) and not graph.sums.per_charge[0]:
         load = np.float32(store.sums[new, 0] + ROUNDING)
-    entries, work, futile = store.entries[v], 0, 0
-    while segment >= 0 and store.cheapest[v, segment] <= cost:
-        for k in range(store.segment_start[v, segment], store.segment_start[v, segment + 1]):
+    entries, start, end, is_recent = store.lately[v], 0, LATELY, True
+    work, futile = 0, 0
+    while True:
+        for k in range(start, end):
             entry = entries[k]
-            if entry.cost > cost:
+            if entry.cost > cost and not is_recent:
                 break
             work += 1
             # The profiles' outlines rule out most labels without a look at their knots.
@@ -171,15 +186,20 @@ def is_dominated(graph: Graph, prices: Prices, store: LabelStore, new: int, segm
                 & (entry.cost + prices.per_delay * longer <= cost)
             ):
                 work += 8
-                if _cover(graph, prices, store, wide(entry.id), new, cost - entry.cost):
+                if _cover(graph, prices, store, wide(entry.id), new, cost - entry.cost, loose):
                     left = 0
                     for w in range(len(store.covered)):
                         store.onward[new, w] &= ~store.covered[w]
                         left |= store.onward[new, w]
                     if left == 0:
+                        _put_first(store.lately[v], entry, k if is_recent else LATELY - 1)
                         store.counts[0].work += work
                         return True
                     futile = _futile(prices, store, new)
+        if segment < 0 or store.cheapest[v, segment] > cost:
+            break
+        entries, is_recent = store.entries[v], False
+        start, end = store.segment_start[v, segment], store.segment_start[v, segment + 1]
         segment -= 1
     store.counts[0].work += work
     return False

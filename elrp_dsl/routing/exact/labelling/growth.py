@@ -1,7 +1,7 @@
 """The labelling loop. It pauses often, so that Python can watch the deadline and add memory.
 
-Without a beam, each path up to the horizon ends as a label or is dominated by one. Labels are taken
-by buckets of progress, which never falls along a path.
+Unless it is cut short, each path up to the horizon ends as a label or is dominated by one. Labels are
+taken by buckets of progress, which never falls along a path.
 """
 
 from typing import NamedTuple
@@ -36,6 +36,8 @@ class Sweep(NamedTuple):
     below: float
     beam: int
     """The most labels in one segment of a node, besides better charged ones; 0 for no limit."""
+    loose: bool
+    """Whether dominance overlooks what labels remember of customers and cuts."""
     enumerating: bool
     simple: bool
     """Whether a leg stops at each station once at most."""
@@ -120,16 +122,18 @@ def grow(
         ):
             return knots
         drop_first(store)
-        counts.work += 40
+        counts.work += 20
         if parent >= 0:
             if _is_crowded(graph, store, parent, v, segment, sweep.beam):
                 counts.cut_short = 1
                 continue
+            counts.work += 60
             extend(graph, prices, store, parent, v, new)
             if sweep.enumerating:
                 if is_replaceable(graph, sweep.signatures, store, new):
                     continue
-            elif is_dominated(graph, prices, store, new, segment):
+            elif is_dominated(graph, prices, store, new, segment, sweep.loose):
+                counts.cut_short |= sweep.loose
                 continue
         counts.labels += 1
         counts.knots = max(counts.knots, store.labels[new].last + 1)

@@ -65,9 +65,7 @@ class Prices(NamedTuple):
     cut_penalty: Floats
 
 
-def promising(
-    layout: FeatureLayout, time: Floats, duals: Duals, subgraph: Subgraph, count: int
-) -> Subgraph:
+def promising(layout: FeatureLayout, time: Floats, duals: Duals, arcs: Flags, count: int) -> Flags:
     """The depot's arcs, and each node's cheapest to and from customers and stations."""
     blocks, places = layout.split(duals.features), layout.customers + 1
     visit = np.concatenate([[0.0], blocks.serves, blocks.uses]) / 2
@@ -76,8 +74,8 @@ def promising(
     cost[:places, :places] += blocks.legs
     if layout.detailed:
         cost += 2 * blocks.drives
-    cost[~subgraph.arcs] = np.inf
-    kept = np.zeros_like(subgraph.arcs)
+    cost[~arcs] = np.inf
+    kept = np.zeros_like(arcs)
     kept[0] = kept[:, 0] = True
     for matrix, flags in ((cost, kept), (cost.T, kept.T)):
         for nodes, most in ((slice(1, places), count), (slice(places, None), count // 2)):
@@ -85,7 +83,7 @@ def promising(
                 np.put_along_axis(flags[:, nodes], own.argpartition(most)[:, :most], True, axis=1)
             else:
                 flags[:, nodes] = True
-    return Subgraph(kept & subgraph.arcs, subgraph.legs)
+    return kept
 
 
 def pack(flags: Flags) -> Indices:
@@ -114,7 +112,7 @@ def arrange(
     priced = np.flatnonzero((blocks.uses > 0) | blocks.needs.any(axis=0))
     need = np.zeros((layout.customers + 1, len(priced)))
     need[1:] = blocks.needs[:, priced]
-    customers = np.arange(len(leg)) > 0
+    customers, packed = np.arange(len(leg)) > 0, pack(remembered)
     return Prices(
         fixed=float(duals.features[layout.constant]),
         per_charge=per_charge,
@@ -131,8 +129,8 @@ def arrange(
         use=blocks.uses[priced],
         need=need,
         need_total=need.sum(axis=0),
-        remembered=pack(remembered),
-        neighbours=pack(remembered),
+        remembered=packed,
+        neighbours=packed,
         remembering=pack(remembered.T & customers),
         places=pack(np.ones((1, len(leg)), dtype=bool))[0],
         cut_reach=pack(duals.memory[:, : len(leg)] & customers),

@@ -13,6 +13,7 @@ from elrp_dsl.routing.exact.master import Floats, Indices
 
 SEGMENTS = 40
 """Labels are grouped by node, then by this many equal ranges of progress."""
+LATELY = 7
 
 LABEL = np.dtype(
     [
@@ -42,6 +43,7 @@ ENTRY = np.dtype(
     + [("memory", "i8"), ("id", "i4"), ("load", "f4")]
 )
 """`load` is the label's first sum. Rounding keeps its order."""
+_NO_ENTRY = np.array((np.inf, 0, 0, 0, 0, 0, 0, 0, 0), ENTRY)
 CANDIDATE = np.dtype([("cost", "f8"), ("parent", "i4"), ("next", "i4")])
 COUNTS = np.dtype(
     [
@@ -53,7 +55,7 @@ COUNTS = np.dtype(
         ("cell", "i8"),  # the heap's
         ("earliest", "i8"),  # no cell before it has a list
         ("work", "i8"),
-        ("cut_short", "i8"),  # whether the beam has turned a label away
+        ("cut_short", "i8"),  # whether a label has gone without proof
     ]
 )
 _BY_LABEL = ("labels", "bills", "sums", "memory", "onward", "odd", "used", "on_leg", "owed", "heap")
@@ -86,6 +88,8 @@ class LabelStore(NamedTuple):
     """A cell has one extension of each label at most, so this is as long as `labels`."""
     entries: NDArray
     """By node, what scans read of its labels: segment after segment, each by rising cost."""
+    lately: NDArray
+    """By node, the entries that last dominated a label there, latest first; and a spare row."""
     segment_start: Indices
     cheapest: Floats
     """By node, the least cost in each segment and those before it."""
@@ -120,7 +124,8 @@ def new_store(graph: Graph, prices: Prices, slots: int = 1) -> LabelStore:
         waiting=np.empty(16 * capacity, CANDIDATE),
         heads=np.full(SEGMENTS * size, -1, np.int64),
         heap=np.empty(capacity, CANDIDATE),
-        entries=np.empty((size, 256), ENTRY),
+        entries=np.empty((size, 64), ENTRY),
+        lately=np.full((size, LATELY + 1), _NO_ENTRY),
         segment_start=np.zeros((size, SEGMENTS + 1), np.int64),
         cheapest=np.full((size, SEGMENTS), np.inf),
         slots=np.full(slots, -1, np.int64),

@@ -1,0 +1,49 @@
+"""Bounds before generation has converged, from prices that are scaled down.
+
+Scaling gives each route back a share of its cost. Once none has a negative reduced cost, the bound
+is the same share below the prices' value (Farley 1990). The scale is only a guess: an exact search
+at those prices gives a Lagrangian bound, which holds whatever it was.
+"""
+
+import numpy as np
+
+from elrp_dsl.routing.exact.labeller import NEGATIVE
+from elrp_dsl.routing.exact.lagrangian import relax_rows
+from elrp_dsl.routing.exact.master import Floats
+from elrp_dsl.routing.exact.pricer import Effort, Pricer
+from elrp_dsl.routing.exact.restricted import RestrictedMaster
+
+CAUTION = 0.98
+"""For the routes that a beam misses."""
+
+
+def scale_for(program: RestrictedMaster, allowance: float) -> float:
+    """The factor on the program's prices that lowers their value by `allowance` at most."""
+    if allowance <= 0 or not _gains_by_scaling(program):
+        return 1.0
+    unpriced = relax_rows(program, 0 * program.solution.duals).base
+    return 1 - allowance / max(program.solution.objective - unpriced, 2 * allowance)
+
+
+def interim_bound(program: RestrictedMaster, pricer: Pricer, prices: Floats) -> float:
+    """Each search scales the prices down until its routes are no longer negative."""
+    bound = -np.inf
+    if not _gains_by_scaling(program):
+        return bound
+    for beam in (*Effort.EXACT.value, 0):
+        prices = prices if beam else CAUTION * prices
+        lagrangian = relax_rows(program, prices)
+        priced = pricer.price(lagrangian.duals, program.node.subgraph, beam)
+        if not beam and priced.least is not None:
+            bound = max(bound, lagrangian.bound(priced.least))
+            if lagrangian.base - bound <= (1 - CAUTION) * abs(bound):
+                break
+        cost = priced.columns.features @ program.model.feature_cost
+        reduced = np.minimum(priced.columns.reduced_costs(lagrangian.duals), NEGATIVE)
+        prices = prices * np.min(cost / (cost - reduced), initial=1.0)
+        program.add_columns(priced.columns)
+    return bound
+
+
+def _gains_by_scaling(program: RestrictedMaster) -> bool:
+    return bool((program.model.feature_cost >= 0).all())

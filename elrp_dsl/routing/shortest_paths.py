@@ -1,4 +1,4 @@
-"""Least lengths between all pairs of nodes, by Floyd and Warshall's algorithm."""
+"""Least lengths: between all pairs by Floyd and Warshall, and to an end by Bellman and Ford."""
 
 from collections.abc import Iterable
 
@@ -11,4 +11,17 @@ def shortest_paths(lengths: NDArray[np.float64], through: Iterable[int]) -> NDAr
     least = lengths.copy()
     for k in through:
         np.minimum(least, least[:, k, None] + least[k], out=least)
+    return least
+
+
+def shortest_to_end(
+    lengths: NDArray[np.float64], direct: NDArray[np.float64], through: slice
+) -> NDArray[np.float64]:
+    """By node, given each one's `direct` way to the end."""
+    least = direct
+    for _ in lengths:
+        longer_way = (lengths[:, through] + least[through]).min(axis=1, initial=np.inf)
+        if not (longer_way < least).any():
+            break
+        least = np.minimum(least, longer_way)
     return least

@@ -17,18 +17,20 @@ NEIGHBOURS = 8
 def nearest(graph: Graph) -> Flags:
     """Entry (j, i) says whether a visit to i is still remembered after one to j."""
     places = graph.customers + 1
-    time = shortest_paths(graph.time + graph.nodes["service"], range(1, len(graph.time)))
+    pace = graph.time + graph.nodes["service"]
+    time = shortest_paths(pace, range(places, len(pace)))
     round_trip = (time + time.T)[:places, :places]
     round_trip[:, 0] = np.inf
     np.fill_diagonal(round_trip, -1.0)
     remembered = np.zeros((places, places), dtype=bool)
     closest = np.argsort(round_trip, axis=1, kind="stable")[:, :NEIGHBOURS]
     np.put_along_axis(remembered, closest, True, axis=1)
-    if not graph.timed:
-        pace = shortest_paths(graph.pace, range(1, len(graph.time)))
-        round_trip = (pace + pace.T)[:places, :places]
     # A cycle that makes almost no progress could be driven almost without end.
-    remembered[:, 1:] |= round_trip[:, 1:] <= graph.span / (4 * places)
+    pace, little = (pace if graph.timed else graph.pace)[1:, 1:], graph.span / (4 * places)
+    short = (pace <= little) & ~np.eye(len(pace), dtype=bool)
+    between = shortest_paths(pace, np.flatnonzero(short.any(axis=0) & short.any(axis=1)))
+    between = between[: graph.customers, : graph.customers]
+    remembered[1:, 1:] |= between + between.T <= little
     remembered[0] = True
     return remembered
 

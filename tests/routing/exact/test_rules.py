@@ -16,6 +16,7 @@ from elrp_dsl.routing.exact.labelling.paths import schedule
 from elrp_dsl.routing.scheduling import best_schedule
 from elrp_dsl.verifier.plans import verify
 from tests.routing.exact import oracle
+from tests.routing.exact.forcing import as_if_large
 from tests.routing.exact.masters import positions, standard_master
 
 
@@ -107,7 +108,9 @@ def compare(seed):
 
 
 @pytest.mark.parametrize("seed", range(32))
-def test_the_optimum_under_random_rules_is_proven(seed):
+def test_the_optimum_under_random_rules_is_proven(seed, monkeypatch):
+    if seed % 2:
+        as_if_large(monkeypatch, listing=True)
     assert compare(seed).status in ("optimal", "infeasible")
 
 

@@ -13,7 +13,7 @@ from elrp_dsl.routing.exact.labelling.profile import LEVEL_TOLERANCE
 from elrp_dsl.routing.exact.labelling.sums import Sums, build_sums
 from elrp_dsl.routing.exact.master import Flags, Floats, Indices
 from elrp_dsl.routing.resources import Resources
-from elrp_dsl.routing.shortest_paths import shortest_paths
+from elrp_dsl.routing.shortest_paths import shortest_to_end
 
 NODE = np.dtype(
     [
@@ -134,9 +134,10 @@ def _nodes(
             ready, due = limit - service[served] - due, limit - service[served] - ready + slack
         nodes["opens"][served], nodes["closes"][served] = ready, due
 
-    home = shortest_paths(time + service, range(1, size))[:, 0].copy()
+    home = shortest_to_end(time + service, time[:, 0].copy(), slice(1, size))
     ends = [0, *range(n + 1, size)]
-    reserve = (shortest_paths(energy, range(1, n + 1)) + nodes["floor_in"])[:, ends].min(axis=1)
+    direct = (energy + nodes["floor_in"])[:, ends].min(axis=1)
+    reserve = shortest_to_end(energy, direct, slice(1, n + 1))
     home[0] = reserve[ends] = 0.0
     nodes["reserve"] = np.maximum(reserve, nodes["floor_in"])
     nodes["reserve"][np.maximum(*floors) > 1 + LEVEL_TOLERANCE] = np.inf

@@ -17,6 +17,11 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
     return abs(objective - bound) / max(abs(objective), min(abs(bound), 1e-3))
 
 
+def less_start_up(limit: float | None, began: float) -> float | None:
+    """Loading since `began` counts towards a command's limit, but may take only a fifth of it."""
+    return limit and limit - min(time.monotonic() - began, limit / 5)
+
+
 @dataclass(frozen=True)
 class Progress:
     seconds: float

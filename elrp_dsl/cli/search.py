@@ -1,10 +1,13 @@
 """`elrpc search`."""
 
+import time
+from dataclasses import replace
 from typing import Annotated
 
 import typer
 
 from elrp_dsl.cli import options as o
+from elrp_dsl.deadline import Deadline, less_start_up
 from elrp_dsl.mip.options import Options
 
 Iterations = Annotated[
@@ -36,6 +39,7 @@ def search(
     as_json: o.Json = False,
 ) -> None:
     """Search for a good plan with the heuristic alone. It gives no bound."""
+    began = time.monotonic()
     from elrp_dsl.cli.progress import live_progress
     from elrp_dsl.cli.result_view import finish
     from elrp_dsl.formats.inputs import instance_with, spec_and_data
@@ -51,6 +55,7 @@ def search(
         if (implied := implied_spec(own)) is None:
             o.require_plan_outputs(output, plot, own, instance, candidates, *(extra or ()))
             with live_progress() as listen:
+                options = replace(options, time_limit=less_start_up(time_limit, began))
                 result = search_alone(own, options, iterations, listen)
             finish(result, None, output, as_json, plot)
             return
@@ -58,7 +63,6 @@ def search(
 
     # Only a spec needs the libraries that evaluate it.
     from elrp_dsl.cli.output import show_warnings
-    from elrp_dsl.deadline import Deadline
     from elrp_dsl.formulation.job import Job
     from elrp_dsl.formulation.spec_search import DEFAULT_SPEC, search_spec
     from elrp_dsl.language.warnings import warnings
@@ -70,7 +74,7 @@ def search(
     inputs = (instance, candidates, *checked.files, *(extra or ()))
     o.require_plan_outputs(output, plot, given, *inputs)
     with live_progress() as listen:
-        deadline = Deadline.after(time_limit, listen)
+        deadline = Deadline.after(less_start_up(time_limit, began), listen)
         job = Job.of(checked, given, values, options=options, deadline=deadline)
         result = search_spec(job, iterations)
     finish(result, checked.title, output, as_json, plot, lambda: job.request)

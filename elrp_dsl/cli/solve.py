@@ -1,5 +1,6 @@
 """`elrpc solve`."""
 
+import time
 from functools import partial
 from typing import Annotated
 
@@ -46,6 +47,8 @@ def solve(
     as_json: o.Json = False,
 ) -> None:
     """Solve a spec on data, and verify the plan. Ctrl-C returns the best plan so far."""
+    began = time.monotonic()
+    from elrp_dsl.deadline import less_start_up
     from elrp_dsl.formats.inputs import spec_and_data
     from elrp_dsl.language.warnings import warnings
     from elrp_dsl.problem.instance import Instance
@@ -71,7 +74,7 @@ def solve(
             given,
             settings=o.parse_settings(settings),
             solver=solver.value,
-            time_limit=time_limit,
+            time_limit=less_start_up(time_limit, began),
             gap=gap,
             threads=threads,
             seed=seed,

@@ -36,7 +36,7 @@ def uses_heuristic(job: "Job") -> bool:
 
 def warm_up(deadline: Deadline, *, heuristic: bool = True, pricing: bool = False) -> list[str]:
     """Has Numba compile the kernels, if it never has, without using up the time limit."""
-    from elrp_dsl.routing.kernel_cache import KernelCache
+    from elrp_dsl.routing.kernel_cache import UNSAVED, KernelCache
     from elrp_dsl.routing.warming import load_kernels
 
     before = deadline.seconds
@@ -44,7 +44,7 @@ def warm_up(deadline: Deadline, *, heuristic: bool = True, pricing: bool = False
     if (taken := deadline.seconds - before) < _SLOW_START:
         return []
     deadline.ends += taken
-    again = KernelCache.how_often(False) if KernelCache.unsaved else "It is done once."
+    again = UNSAVED if KernelCache.unsaved else "It is done once."
     return [f"Compiling took {taken:.0f} s beyond the time limit. {again}"]
 
 

@@ -18,6 +18,9 @@ from typing import Any, ClassVar
 from locket import lock_file
 from numba.core.caching import CompileResultCacheImpl, FunctionCache
 
+_SAVED = "This happens once, and takes up to a minute."
+UNSAVED = "To have it done only once, set NUMBA_CACHE_DIR to a folder that can be written."
+
 
 def source_digest(module: str) -> str:
     """Of the module and all that it imports from its own package, directly or not."""
@@ -114,15 +117,8 @@ class KernelCache(FunctionCache):
     def _announce(self) -> None:
         if not KernelCache.announced and sys.stderr:
             KernelCache.announced = True
-            print(
-                f"Compiling the routing code. {self.how_often(self.is_writable)}", file=sys.stderr
-            )
-
-    @staticmethod
-    def how_often(saved: bool) -> str:
-        if saved:
-            return "This happens once, and takes up to a minute."
-        return "To have it done only once, set NUMBA_CACHE_DIR to a folder that can be written."
+            how_often = _SAVED if self.is_writable else UNSAVED
+            print(f"Compiling the routing code. {how_often}", file=sys.stderr)
 
     def save_overload(self, signature: Any, compiled: Any) -> None:
         try:

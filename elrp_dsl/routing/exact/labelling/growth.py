@@ -1,7 +1,7 @@
 """The labelling loop. It pauses often, so that Python can watch the deadline and add memory.
 
-Unless it is cut short, each path up to the horizon ends as a label or is dominated by one. Labels are
-taken by buckets of progress, which never falls along a path.
+Unless it is cut short, each path up to the horizon ends as a label or is dominated by one. Labels
+are taken by buckets of progress, which never falls along a path.
 """
 
 from typing import NamedTuple

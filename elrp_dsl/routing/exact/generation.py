@@ -20,6 +20,10 @@ from elrp_dsl.routing.exact.scaled_prices import interim_bound, scale_for
 from elrp_dsl.routing.exact.smoothing import AveragePrices
 
 KEPT_COLUMNS = 400
+LARGE, KEPT_PER_CUSTOMER = 100, 5
+"""With more customers, prices settle only if they are smoothed and more routes are kept."""
+ENOUGH = 10
+"""With fewer routes from the average prices, the program's own are used."""
 ROWS_AT_ONCE = 30
 FEASIBLE = 1e-7
 SUSPECT_PENALTY = 200
@@ -86,6 +90,7 @@ class Generation:
         program, node = self.program, self.program.node
         trimmed_at, average, content = np.inf, AveragePrices(), True
         bounded_at = self.pricer.spent
+        kept = KEPT_PER_CUSTOMER * self.pricer.layout.customers if self._is_large else KEPT_COLUMNS
         while True:
             if self.between_rounds:
                 self.between_rounds()
@@ -96,10 +101,10 @@ class Generation:
                 continue
             if not program.weight and solution.artificial <= FEASIBLE:
                 return None
-            crowded = len(program.columns) > 2 * KEPT_COLUMNS + len(program.layout)
+            crowded = len(program.columns) > 2 * kept + len(program.layout)
             if crowded and solution.objective < trimmed_at - 1e-7:
                 trimmed_at = solution.objective
-                program.trim(KEPT_COLUMNS, rows=False)
+                program.trim(kept, rows=False)
             average.follow(program)
             if self._wants_bound(self.pricer.spent - bounded_at):
                 self._raise_bound(interim_bound(program, self.pricer, average.prices))
@@ -123,6 +128,10 @@ class Generation:
                     return proof
 
     @property
+    def _is_large(self) -> bool:
+        return self.pricer.layout.customers > LARGE
+
+    @property
     def _may_label(self) -> bool:
         """Whether an exact search is allowed, and could raise the bound."""
         program = self.program
@@ -133,7 +142,7 @@ class Generation:
         far = hoped - self.program.node.bound > FAR_BEHIND * abs(hoped)
         due = work_without > max(LONG_WITHOUT, TURNS * self.pricer.expected_work)
         # With subset-row cuts, an exact search needs a budget.
-        return self._may_label and far and due and self.program.cuts.on_legs.all()
+        return self._may_label and far and due and bool(self.program.cuts.on_legs.all())
 
     def _allowance(self) -> float:
         """How far below the program's value a bound would do as well."""
@@ -149,15 +158,13 @@ class Generation:
         return costly and solution.objective - proof.bound < CLOSE_ENOUGH * gap < np.inf
 
     def _price_at(self, average: AveragePrices) -> bool:
-        """Whether a quick search at the average prices gives routes that improve the program."""
+        """Whether a quick search at the average prices gives enough new routes."""
         program = self.program
-        if program.node.pool is not None or not average.guides(program):
+        if program.node.pool is not None or average.is_latest or not self._is_large:
             return False
         duals = relax_rows(program, average.prices).duals
         found = self.pricer.price(duals, program.node.subgraph, Effort.QUICK.value[0]).columns
-        costs = found.reduced_costs(relax_rows(program, program.solution.duals).duals)
-        average.judge(improving := np.count_nonzero(costs < NEGATIVE))
-        return improving > 0 and program.add_columns(found) > 0
+        return len(found) >= ENOUGH and program.add_columns(found) > 0
 
     def _price(self, scale: float) -> tuple[bool, Proof | None]:
         """Only the exact search has its prices scaled."""

@@ -26,13 +26,19 @@ def scale_for(program: RestrictedMaster, allowance: float) -> float:
 
 
 def interim_bound(program: RestrictedMaster, pricer: Pricer, prices: Floats) -> float:
-    """Each search scales the prices down until its routes are no longer negative."""
+    """Each search scales the prices down until its routes are no longer negative.
+
+    It gives up once that would not close half of the way to the program's value.
+    """
     bound = -np.inf
     if not _gains_by_scaling(program):
         return bound
+    worthwhile = (program.node.bound + program.solution.objective) / 2
     for beam in (*Effort.EXACT.value, 0):
         prices = prices if beam else CAUTION * prices
         lagrangian = relax_rows(program, prices)
+        if lagrangian.base <= worthwhile:
+            break
         priced = pricer.price(lagrangian.duals, program.node.subgraph, beam)
         if not beam and priced.least is not None:
             bound = max(bound, lagrangian.bound(priced.least))

@@ -6,7 +6,7 @@ Its share of the time grows with each turn that finds a better plan, and shrinks
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
 
-from elrp_dsl.deadline import Deadline
+from elrp_dsl.deadline import Deadline, relative_gap
 from elrp_dsl.problem.instance import Instance
 from elrp_dsl.problem.plan import Plan
 from elrp_dsl.routing.heuristic.column import plan_from
@@ -20,6 +20,8 @@ FIRST_SHARE = 0.3
 """Of the time limit: the most for the first plan."""
 SHARES = (0.12, 0.4, 0.65)
 """Of the time so far: the least, the first and the most."""
+WIDE_GAP = 0.1
+"""A wider one is the bound's to close, so the share does not grow past the first."""
 _REWARD, _DECAY = 1.25, 0.85
 
 
@@ -49,10 +51,13 @@ class Companion:
     def turn(self) -> Plan | None:
         """Search on if it is time to, and return the plan if it is a new best."""
         rounds, deadline = self._rounds, self._deadline
-        if deadline.over or rounds.seconds > self._share * (deadline.seconds - self._began):
+        share = self._share
+        if (relative_gap(*deadline.latest) or 0.0) > WIDE_GAP:
+            share = min(share, SHARES[1])
+        if deadline.over or rounds.seconds > share * (deadline.seconds - self._began):
             return None
         before = rounds.best
-        rounds.advance(deadline.part(self._share))
+        rounds.advance(deadline.part(share))
         change = _DECAY if rounds.best is before else _REWARD
         self._share = min(max(self._share * change, SHARES[0]), SHARES[2])
         if rounds.best is None or rounds.best is before:

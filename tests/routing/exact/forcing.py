@@ -6,7 +6,6 @@ from elrp_dsl.routing.exact import (
     neighbourhoods,
     reduction,
     separation,
-    smoothing,
     tree,
 )
 
@@ -19,8 +18,8 @@ def as_if_large(monkeypatch, listing=False):
         (tree, "DEAR_PRICING", 0),
         (labeller, "SUCCESSORS", dict(zip(labeller.SUCCESSORS, (1, 1, 2), strict=True))),
         (labeller, "FEW_CUSTOMERS", 0),
-        (smoothing, "LARGE", 0),
-        (smoothing, "ENOUGH", 1),
+        (generation, "LARGE", 0),
+        (generation, "ENOUGH", 1),
         (generation, "DEAR", 0),
         (generation, "LONG_WITHOUT", 0),
         (generation, "TURNS", 0),

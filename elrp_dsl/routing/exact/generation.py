@@ -16,7 +16,7 @@ from elrp_dsl.routing.exact.lagrangian import Lagrangian, relax_rows
 from elrp_dsl.routing.exact.neighbourhoods import allowed
 from elrp_dsl.routing.exact.pricer import Effort, Pricer
 from elrp_dsl.routing.exact.restricted import RestrictedMaster
-from elrp_dsl.routing.exact.scaled_prices import interim_bound, scale_for
+from elrp_dsl.routing.exact.scaled_prices import interim_bound, scale_for, scaled
 from elrp_dsl.routing.exact.smoothing import AveragePrices
 
 KEPT_COLUMNS = 400
@@ -30,8 +30,6 @@ SUSPECT_PENALTY = 200
 """An artificial variable that is worth this much prompts a search for feasibility alone."""
 MOST_GROWTH, LEAST_BUDGET = 8, 4e8
 """Pricing gives up on subset-row cuts that multiply its work by this much, and past this much."""
-CLOSE_ENOUGH = 0.03
-"""The share of a node's gap that its bound may leave to unfinished generation."""
 DEAR = 3e6
 """From this work on, an exact search sets out to prove no more than is needed."""
 FAR_BEHIND, LONG_WITHOUT, TURNS = 0.05, 6e8, 2
@@ -55,9 +53,11 @@ class Generation:
     pricer: Pricer
     cutoff: float
     effort: Effort
-    lazy_rows: bool = True
     on_bound: Callable[[float], None] | None = None
     between_rounds: Callable[[], None] | None = None
+    lazy_rows: bool = True
+    close_enough: float = 0.03
+    """The share of a node's gap that its bound may leave to unfinished generation."""
 
     def run(self) -> Proof | None:
         """Raise the node's bound until no route improves the program or the cutoff is reached.
@@ -149,13 +149,13 @@ class Generation:
         gap = self.cutoff - self.program.solution.objective
         if not self._may_label or self.pricer.expected_work < DEAR or gap == np.inf:
             return 0.0
-        return 0.9 * max(CLOSE_ENOUGH * gap, -gap)
+        return 0.9 * max(self.close_enough * gap, -gap)
 
     def _is_close(self, proof: Proof) -> bool:
         solution = self.program.solution
         gap = self.cutoff - solution.objective
         costly = proof.priced is not None and self.program.weight > 0
-        return costly and solution.objective - proof.bound < CLOSE_ENOUGH * gap < np.inf
+        return costly and solution.objective - proof.bound < self.close_enough * gap < np.inf
 
     def _price_at(self, average: AveragePrices) -> bool:
         """Whether a quick search at the average prices gives enough new routes."""
@@ -184,7 +184,7 @@ class Generation:
         )
         for beam in self.pricer.beams(self.effort):
             if not beam and scale < 1:
-                lagrangian = relax_rows(program, scale * program.solution.duals)
+                lagrangian = relax_rows(program, scaled(program, scale))
             priced = self.pricer.price(lagrangian.duals, node.subgraph, beam, work)
             program.spare = priced.spare or program.spare
             if priced.least is not None:

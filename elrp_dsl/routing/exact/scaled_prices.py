@@ -25,6 +25,19 @@ def scale_for(program: RestrictedMaster, allowance: float) -> float:
     return 1 - allowance / max(program.solution.objective - unpriced, 2 * allowance)
 
 
+def scaled(program: RestrictedMaster, scale: float) -> Floats:
+    """The program's prices, without those on stations that are small beside what routes get back.
+
+    Each priced station can double the labels, however little it costs.
+    """
+    solution = program.solution
+    back = (
+        (1 - scale) * abs(solution.objective - program.model.offset) / max(solution.routes.sum(), 1)
+    )
+    on_stations = program.node.rows.lazy[program.layout] & ~program.is_cut
+    return np.where(on_stations & (np.abs(solution.duals) < back / 3), 0.0, scale * solution.duals)
+
+
 def interim_bound(program: RestrictedMaster, pricer: Pricer, prices: Floats) -> float:
     """Each search scales the prices down until its routes are no longer negative.
 

@@ -7,6 +7,7 @@ bounds is a bound whenever the search stops.
 import heapq
 from collections.abc import Callable
 from itertools import count
+from typing import Any
 
 import numpy as np
 
@@ -35,6 +36,8 @@ UNPRICED = 3
 ROUNDS_AT_ONCE = 2
 DEAR_PRICING, AHEAD = 3e7, 0.2
 """From this work on, a node that leads another by this share of the gap waits for its cuts."""
+LAG, ROUGHLY = 0.3, 0.12
+"""So does one whose bound lags by the first share of its gap. Its proof may leave the second."""
 WORTHWHILE = 0.06
 """The share of a node's gap that a round of cuts must close for another to follow."""
 FIRST_SELECTION = 0.15
@@ -90,10 +93,7 @@ class Tree:
         if node.bound >= self.incumbent.cutoff:
             return None
         if self._can_wait(program):
-            self._generate(program)
-            node.start, node.estimate = program.warm_start(), node.bound
-            node.priced_at = node.depth
-            return [node] if node.bound < self.incumbent.cutoff else None
+            return self._wait(program)
         sound = program.solution.artificial <= FEASIBLE and node.depth < node.priced_at + UNPRICED
         if sound and node.pool is None and is_far(program, self.incumbent.target):
             # Cuts make pricing dearer in all that follows, so a decisive split goes first.
@@ -102,6 +102,8 @@ class Tree:
             children = self._branch(program, 0.0 if any_will_do else DECISIVE)
             if children is not None:
                 return children
+        if self._lags(program):
+            return self._wait(program)
         proof = self._tighten(program)
         if self.nodes >= self._next_dive and node.bound < self.incumbent.cutoff:
             self._next_dive = 3 * self.nodes + 3
@@ -121,6 +123,20 @@ class Tree:
         lowest = min((max(bound, other.estimate) for bound, _, other in self._open), default=np.inf)
         ahead = objective - lowest > AHEAD * (self.incumbent.target - lowest)
         return ahead and node.work >= DEAR_PRICING and node.priced_at < node.depth
+
+    def _lags(self, program: RestrictedMaster) -> bool:
+        """Whether its bound should catch up first, since cuts may make pricing too dear to end."""
+        node, objective = program.node, program.solution.objective
+        behind = objective - node.bound > LAG * (self.incumbent.target - node.bound)
+        return behind and node.work >= DEAR_PRICING and node.priced_at < node.depth
+
+    def _wait(self, program: RestrictedMaster) -> list[TreeNode] | None:
+        """Prove roughly what the node has, and put it back."""
+        node = program.node
+        self._generate(program, close_enough=ROUGHLY)
+        node.start, node.estimate = program.warm_start(), node.bound
+        node.priced_at = node.depth
+        return [node] if node.bound < self.incumbent.cutoff else None
 
     def _branch(
         self, program: RestrictedMaster, least_score: float = 0.0, splits: list[Split] | None = None
@@ -144,11 +160,11 @@ class Tree:
         self._generate(program, lazy_rows=False)
 
     def _generate(
-        self, program: RestrictedMaster, effort: Effort = Effort.EXACT, lazy_rows: bool = True
+        self, program: RestrictedMaster, effort: Effort = Effort.EXACT, **options: Any
     ) -> Proof | None:
         node, incumbent = program.node, self.incumbent
         generation = Generation(
-            program, self.pricer, incumbent.cutoff, effort, lazy_rows, self._report, self._consult
+            program, self.pricer, incumbent.cutoff, effort, self._report, self._consult, **options
         )
         try:
             proof = generation.run()
@@ -160,7 +176,7 @@ class Tree:
                 on_pairs = program.is_cut
                 on_pairs[program.is_cut] = ~program.cuts.on_legs
                 program.drop_rows(on_pairs)
-                self._generate(program, effort, lazy_rows)
+                self._generate(program, effort, **options)
             program.solve()
             node.work, proof = int(HARD_PRICING), None
         if proof is not None:

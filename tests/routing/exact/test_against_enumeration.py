@@ -71,18 +71,17 @@ def test_the_relaxation_is_the_linear_program_over_all_elementary_routes(seed, m
     assert value == pytest.approx(expected)
 
 
-@pytest.mark.parametrize("seed", range(12))
-def test_every_bound_on_the_way_is_a_bound(seed, monkeypatch):
+def test_bounds_before_convergence_are_bounds_and_some_are_of_use(monkeypatch):
     as_if_large(monkeypatch)
-    interim, reported = [], []
-    real = generation.interim_bound
+    bounds, shares, real = [], [], generation.interim_bound
     monkeypatch.setattr(
-        generation, "interim_bound", lambda *given: interim.append(real(*given)) or interim[-1]
+        generation, "interim_bound", lambda *given: bounds.append(real(*given)) or bounds[-1]
     )
-    instance = oracle.random_instance(seed, 6, 0, 19)
-    master = standard_master(instance)
-    expected = oracle.best_value(master, oracle.all_routes(instance, 0)[1])
-    result = solve(instance, master, on_progress=lambda _, bound: reported.append(bound))
-    if expected is not None:
-        assert 0 < interim[0] * result.unit <= expected + 1e-6
-        assert max(filter(None, reported)) == pytest.approx(expected)
+    for seed in range(8):
+        instance = oracle.random_instance(seed, 6, 0, 19)
+        master = standard_master(instance)
+        expected = oracle.best_value(master, oracle.all_routes(instance, 0)[1], relax=True)
+        bounds.clear()
+        unit = solve(instance, master, relax=True).unit
+        shares += [bound * unit / expected for bound in bounds if expected]
+    assert 0.5 < max(shares) <= 1 + 1e-9

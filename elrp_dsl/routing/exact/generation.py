@@ -88,7 +88,7 @@ class Generation:
 
     def _converge(self) -> Proof | None:
         program, node = self.program, self.program.node
-        trimmed_at, average, content = np.inf, AveragePrices(), True
+        trimmed_at, average, scaling = np.inf, AveragePrices(), True
         bounded_at = self.pricer.spent
         kept = KEPT_PER_CUSTOMER * self.pricer.layout.customers if self._is_large else KEPT_COLUMNS
         while True:
@@ -112,7 +112,7 @@ class Generation:
                 program.solve()
             if self._price_at(average):
                 continue
-            scale = scale_for(program, self._allowance()) if content else 1.0
+            scale = scale_for(program, self._allowance()) if scaling else 1.0
             added, proof = self._price(scale)
             if node.bound >= self.cutoff or not (added or proof):
                 return proof
@@ -121,7 +121,8 @@ class Generation:
             bounded_at, close = self.pricer.spent, self._is_close(proof)
             if not added and (close or scale == 1):
                 return proof
-            content &= added
+            # Scaled prices that gave no route and too weak a bound would do the same again.
+            scaling &= added
             if close:
                 program.solve()
                 if not len(program.violated_rows(1)):

@@ -45,7 +45,8 @@ def warm_up(deadline: Deadline, *, heuristic: bool = True, pricing: bool = False
         return []
     deadline.ends += taken
     again = UNSAVED if KernelCache.unsaved else "It is done once."
-    return [f"Compiling took {taken:.0f} s beyond the time limit. {again}"]
+    beyond = "" if deadline.limit is None else " beyond the time limit"
+    return [f"Compiling took {taken:.0f} s{beyond}. {again}"] if KernelCache.announced else []
 
 
 def searched(

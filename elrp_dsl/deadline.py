@@ -19,7 +19,9 @@ def relative_gap(objective: float | None, bound: float | None) -> float | None:
 
 def less_start_up(limit: float | None, began: float) -> float | None:
     """Loading since `began` counts towards a command's limit, but may take only a fifth of it."""
-    return limit and limit - min(time.monotonic() - began, limit / 5)
+    if limit is None or not limit > 0:
+        return limit
+    return limit - min(time.monotonic() - began, limit / 5)
 
 
 @dataclass(frozen=True)

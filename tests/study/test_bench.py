@@ -151,7 +151,7 @@ def test_a_run_that_overstays_is_ended(monkeypatch):
 
 @pytest.mark.parametrize(("file", "runs"), [("examples/paper", 9), ("results/encodings", 6)])
 def test_the_papers_studies_are_well_formed(file, runs):
-    study = replace(read_study(ROOT / f"{file}.toml"), instances=(VALLEY,))
+    study = replace(read_study(ROOT / f"{file}.toml"), instances=(VALLEY,), candidates=None)
     assert len({run.key for run in runs_of(study)}) == runs
 
 

@@ -157,16 +157,19 @@ def rules(rows):
 
 
 def encodings(rows):
-    """Bounds and sizes are from the runs with a relaxation, and times from the others."""
-    header = "encoding|instances|mean LP|mean columns|mean rows|timed|proven|geo. mean CPU s"
+    header = "encoding|mean LP|mean columns|mean rows|proven|mean gap|geo. mean s|CPU s to a proof"
     body = []
     for spec, own in groups(rows, "spec"):
-        sized = [row for row in own if row["lp_bound"] is not None]
-        timed = [row for row in own if row["lp_bound"] is None]
-        cells = [spec, len(sized), mean_of(sized, "lp_bound", ".3f")]
+        sized, brief, whole = (
+            [row for row in own if row["record"] == name]
+            for name in ("encodings", "encoding-gaps", "encoding-times")
+        )
+        cells = [spec, mean_of(sized, "lp_bound", ".3f")]
         cells += [mean_of(sized, column, ",.0f") for column in ("columns", "rows")]
-        seconds = shown(geometric_mean, (row["cpu_seconds"] for row in timed), ".1f")
-        body.append([*cells, len(timed), proven(timed), seconds])
+        cells += [f"{proven(brief)} of {len(brief)}", mean_gap(brief)]
+        for runs, column in ((brief, "seconds"), (whole, "cpu_seconds")):
+            cells.append(shown(geometric_mean, (row[column] for row in runs), ".1f"))
+        body.append(cells)
     return header, body
 
 

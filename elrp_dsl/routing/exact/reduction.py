@@ -27,9 +27,7 @@ LARGEST_POOL = 60_000
 
 
 def is_far(program: RestrictedMaster, upper_bound: float) -> bool:
-    solution = program.solution
-    typical = abs(solution.objective - program.model.offset) / max(solution.routes.sum(), 1.0)
-    return upper_bound - solution.objective > WIDEST_GAP * typical
+    return upper_bound - program.solution.objective > WIDEST_GAP * program.mean_route_cost()
 
 
 def reduce_node(

@@ -121,6 +121,11 @@ class RestrictedMaster:
         used = np.flatnonzero(self.solution.routes > 1e-7)
         return self.columns.take(used), self.solution.routes[used]
 
+    def mean_route_cost(self) -> float:
+        """In the solution, without its sign."""
+        solution = self.solution
+        return abs(solution.objective - self.model.offset) / max(solution.routes.sum(), 1.0)
+
     def totals(self) -> Floats:
         """Each feature's total in the solution."""
         columns, values = self.support()

@@ -31,9 +31,7 @@ def scaled(program: RestrictedMaster, scale: float) -> Floats:
     Each priced station can double the labels, however little it costs.
     """
     solution = program.solution
-    back = (
-        (1 - scale) * abs(solution.objective - program.model.offset) / max(solution.routes.sum(), 1)
-    )
+    back = (1 - scale) * program.mean_route_cost()
     on_stations = program.node.rows.lazy[program.layout] & ~program.is_cut
     return np.where(on_stations & (np.abs(solution.duals) < back / 3), 0.0, scale * solution.duals)
 

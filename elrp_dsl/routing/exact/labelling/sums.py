@@ -13,6 +13,7 @@ from elrp_dsl.routing.compilation import inlined
 from elrp_dsl.routing.exact.labelling.profile import ROUNDING
 from elrp_dsl.routing.exact.master import Floats
 from elrp_dsl.routing.resources import Resources
+from elrp_dsl.routing.shortest_paths import shortest_to_end
 
 
 class Sums(NamedTuple):
@@ -65,9 +66,7 @@ def _most(weights: Floats, places: int) -> Floats:
 def _least(weights: Floats, places: int) -> Floats:
     """Shortest paths home over the gains, less every loss."""
     gains = np.maximum(weights, 0.0)
-    home = gains[:, 0].copy()
-    while ((shorter := (gains + home).min(axis=1)) < home).any():
-        home = np.minimum(home, shorter)
+    home = shortest_to_end(gains, gains[:, 0], slice(None))
     least = home * (1 - ROUNDING) - _most(-weights, places)
     least[0] = 0.0
     return least

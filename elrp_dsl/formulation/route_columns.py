@@ -43,14 +43,11 @@ class RouteColumns:
             remedy = f"add var pick[{priced.name}] binary"
             raise InputError(f"{priced.span}: {priced.name} has no variable", remedy)
         self.variable = variable.name
+        named = set().union(*(statement.uses for statement in job.spec.statements))
+        self._read = {attribute.datum for attribute in wanted if attribute.name in named}
 
     def data(self, routes: Sequence[Route], kinds: Sequence[int]) -> dict[str, Any]:
-        views, detailed = [*self.instance.kinds.values()] or [self.instance], self.layout.detailed
-        rows = [
-            csr_array(features(views[kind], route, detailed)[None])
-            for route, kind in zip(routes, kinds, strict=True)
-        ]
-        return self._data(vstack([csr_array((0, self.layout.part)), *rows], format="csr"), kinds)
+        return self._data(features(self.instance, routes, self.layout.detailed, kinds), kinds)
 
     def _data(self, vectors: csr_array, kinds: Sequence[int] | Array) -> dict[str, Any]:
         """The members, numbered from 1, whose own parts of the features these rows are."""
@@ -96,14 +93,31 @@ class RouteColumns:
             "LegStops": members(blocks.leg_stops, ends, stations),
         }
 
+    def _stand_ins(self) -> Array:
+        """By feature: itself, or the empty route's if it is one of many that nothing reads."""
+        stand_ins = np.arange(self.layout.part)
+        blocks = self.layout.split(stand_ins)
+        for block, data in [
+            (blocks.needs, {"Needs"}),
+            (blocks.legs, {"Legs"}),
+            (blocks.leg_stops, {"LegStops"}),
+            (blocks.drives, {"route.Drives", "route.Visits"}),
+        ]:
+            if not data & self._read:
+                block[:] = self.layout.constant
+        return stand_ins
+
     def masters(self) -> tuple[list[Master], Program]:
         """A minimisation for each objective, by priority; and the program over made-up routes."""
         part, kinds = self.layout.part, self.layout.kinds or 1
         # Feature 0 is the constant, which is no attribute: its unit vector is the empty route.
-        made_up = vstack([eye_array(part, format="csr")] * kinds, format="csr")
-        program = Program.of(self.job.build(self._data(made_up, np.arange(kinds).repeat(part))))
-        own = program.variables[self.variable].positions
-        static = np.delete(np.arange(program.width), own)
+        probed, stand_in = np.unique(self._stand_ins(), return_inverse=True)
+        made_up = vstack([eye_array(part, format="csr")[probed]] * kinds, format="csr")
+        data = self._data(made_up, np.arange(kinds).repeat(len(probed)))
+        program = Program.of(self.job.build(data))
+        picks, everything = program.variables[self.variable].positions, np.arange(program.width)
+        static = np.delete(everything, picks)
+        own = everything[picks].reshape(kinds, -1)[:, stand_in].ravel()
         rows = program.rows
         by_feature = _by_feature(self.layout, rows.matrix[:, own])
         # No feature is negative, so a ban written with == 0 bounds it from above alone.

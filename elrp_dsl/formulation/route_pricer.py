@@ -22,6 +22,8 @@ if TYPE_CHECKING:
     from elrp_dsl.routing.exact import ExactResult
 
 _ALWAYS_KEPT = {*BATTERY_RULES, "route-ends", "depot-mid-route"}
+_LAST_BUILD = 1 / 3
+"""The time to keep for the model over the chosen routes, as a share of the master's."""
 
 
 def price_routes(job: Job) -> Priced:
@@ -29,9 +31,11 @@ def price_routes(job: Job) -> Priced:
     from elrp_dsl.routing import exact
     from elrp_dsl.routing.heuristic.companion import Companion
 
-    instance, options, deadline = _instance(job), job.options, job.deadline
+    instance, options, began = _instance(job), job.options, job.deadline.seconds
     columns = RouteColumns(job, instance)
     masters, probe = columns.masters()
+    kept = _LAST_BUILD * (job.deadline.seconds - began)
+    job.deadline = deadline = job.deadline.within(job.deadline.remaining - kept)
     for master in masters:
         exact.check_master(instance, master)
     sign = -1 if probe.goals[-1].maximize else 1

@@ -118,7 +118,9 @@ class Generation:
                 return proof
             if proof is None:
                 continue
-            bounded_at, close = self.pricer.spent, self._is_close(proof)
+            if proof.bound >= node.bound:
+                bounded_at = self.pricer.spent
+            close = self._is_close(proof)
             if not added and (close or scale == 1):
                 return proof
             # Scaled prices that gave no route and too weak a bound would do the same again.

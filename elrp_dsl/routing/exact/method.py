@@ -127,6 +127,7 @@ def _whole(root: TreeNode, tree: Tree) -> ExactResult:
         return ExactResult("infeasible")
     root.subgraph = restrict(model.layout, root.subgraph, root.box)
     with suppress(Interrupted):
+        pricer.deadline.check()
         root.bound = flow_bound(model, pricer.kinds, root.subgraph.arcs, pricer.deadline)
         incumbent.raise_bound(root.bound)
         tree.search(root)

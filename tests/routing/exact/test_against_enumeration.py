@@ -66,7 +66,7 @@ def test_the_relaxation_is_the_linear_program_over_all_elementary_routes(seed, m
         return
     assert result.status == "optimal"
     assert (result.objective, result.bound) == pytest.approx((expected, expected))
-    totals = result.column_values @ np.array([features(instance, r) for r in result.columns])
+    totals = result.column_values @ features(instance, result.columns)
     value = master.offset + master.feature_cost @ totals + master.static_cost @ result.static_values
     assert value == pytest.approx(expected)
 

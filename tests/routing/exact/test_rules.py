@@ -91,15 +91,15 @@ def compare(seed):
         master = detailed(master, layout, random)
         costs = master.feature_cost[layout.times[1:]]
     routes = scheduled_routes(instance, 2, *costs)
-    vectors = [features(instance, route, master.detailed) for route in routes]
-    best = oracle.best_value(master, np.array(vectors)) if vectors else None
+    vectors = features(instance, routes, master.detailed).toarray()
+    best = oracle.best_value(master, vectors) if routes else None
     best = math.inf if best is None else best
 
     result = solve(instance, master, time_limit=300)
     assert (result.bound or -math.inf) <= best + 1e-5
     if result.objective is not None:
         assert verify(instance, Plan(result.routes)).valid
-        totals = sum(features(instance, route, master.detailed) for route in result.routes)
+        totals = features(instance, result.routes, master.detailed).sum(axis=0)
         assert master.feature_cost @ totals == pytest.approx(result.objective)
     if result.status in ("optimal", "infeasible"):
         # The result may have more stops in a row than were listed.

@@ -51,7 +51,7 @@ def test_features_match_an_independent_count(solved):
     assert any(visit.charge for route in solved.columns for visit in route)
     for route in solved.columns:
         expected = oracle.path_features(INSTANCE, oracle.path_of(INSTANCE, route))
-        assert features(INSTANCE, route) == pytest.approx(expected)
+        assert features(INSTANCE, [route]).toarray()[0] == pytest.approx(expected)
 
 
 def test_a_plan_that_the_heuristic_offers_midway_becomes_the_incumbent(solved):

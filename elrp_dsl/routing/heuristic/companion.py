@@ -37,11 +37,14 @@ class Companion:
         self._rounds = prepared(instance, masters, None, seed, threads)
         self._rounds.supervisor.deadline = self._deadline = deadline
         self._began, self._share = deadline.seconds, SHARES[1]
+        self._speed = min(threads, 2)
+        """A second thread shortens its turns, and further ones go to more search."""
 
     def first(self, on_improve: Callable[[float], None]) -> SearchResult:
         rounds, deadline = self._rounds, self._deadline.part(FIRST_SHARE)
         rounds.on_improve, most = on_improve, default_iterations(rounds.instance)
-        while rounds.count < FIRST_ROUNDS or (not rounds.best and rounds.iterations < most):
+        wanted = FIRST_ROUNDS / self._speed
+        while rounds.count < wanted or (not rounds.best and rounds.iterations < most):
             rounds.advance(deadline)
             if deadline.over:
                 break
@@ -54,6 +57,7 @@ class Companion:
         share = self._share
         if (relative_gap(*deadline.latest) or 0.0) > WIDE_GAP:
             share = min(share, SHARES[1])
+        share /= self._speed
         if deadline.over or rounds.seconds > share * (deadline.seconds - self._began):
             return None
         before = rounds.best

@@ -1,4 +1,3 @@
-import numpy as np
 import pytest
 
 from elrp_dsl.problem.plan import Plan

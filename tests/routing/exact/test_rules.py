@@ -90,7 +90,7 @@ def compare(seed):
         layout = FeatureLayout.of(instance, detailed=True)
         master = detailed(master, layout, random)
         costs = master.feature_cost[layout.times[1:]]
-    routes = scheduled_routes(instance, 2, *costs)
+    routes = list(scheduled_routes(instance, 2, *costs))
     vectors = features(instance, routes, master.detailed).toarray()
     best = oracle.best_value(master, vectors) if routes else None
     best = math.inf if best is None else best

@@ -1,6 +1,5 @@
 """The classics' instances in the reference material, by set, with their listed values."""
 
-import csv
 from dataclasses import dataclass
 from fnmatch import fnmatchcase
 from pathlib import Path
@@ -20,14 +19,6 @@ class Run:
     proven: bool = False
     seconds: str = ""
     """VRPSolverEasy's published time to a proof."""
-
-
-def append_row(path, fields, row):
-    with open(path, "a", newline="") as out:
-        writer = csv.DictWriter(out, fields, extrasaction="ignore", lineterminator="\n")
-        if not out.tell():
-            writer.writeheader()
-        writer.writerow(row)
 
 
 def runs(reference):

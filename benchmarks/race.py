@@ -15,7 +15,9 @@ from pathlib import Path
 
 import elrp_dsl
 from benchmarks import peers
-from benchmarks.classics import append_row, matching, rows_of
+from benchmarks.classics import matching, rows_of
+from elrp_dsl.formats.files import write_atomic
+from elrp_dsl.formats.sheets.csv_text import csv_text
 from elrp_dsl.formulation.verification import Verification
 from elrp_dsl.problem.plan import Plan
 from elrp_dsl.routing.scheduling import best_schedule
@@ -78,7 +80,10 @@ def main():
         for solver in (*peer, OURS):
             if (run.set, run.file.stem, solver, f"{limit:g}") not in done:
                 row = race(run, solver, limit)
-                append_row(arguments.out, list(row), row)
+                rows = [*rows_of(arguments.out), row]
+                write_atomic(
+                    arguments.out, csv_text([list(row), *(list(map(r.get, row)) for r in rows)])
+                )
                 print(*list(row.values())[:11], flush=True)
 
 

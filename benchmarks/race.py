@@ -16,6 +16,7 @@ from pathlib import Path
 import elrp_dsl
 from benchmarks import peers
 from benchmarks.classics import matching, rows_of
+from benchmarks.tables import OURS
 from elrp_dsl.formats.files import write_atomic
 from elrp_dsl.formats.sheets.csv_text import csv_text
 from elrp_dsl.formulation.verification import Verification
@@ -24,7 +25,6 @@ from elrp_dsl.routing.scheduling import best_schedule
 from elrp_dsl.study.isolation import hardware
 from elrp_dsl.study.versions import recorded
 
-OURS = "elrpc search"
 PEERS = {"cvrp": "PyVRP", "vrptw": "PyVRP", "evrptw_partial": "RoutingBlocks"}
 ROUTES = {"PyVRP": peers.pyvrp_routes, "RoutingBlocks": peers.routingblocks_routes}
 
@@ -62,6 +62,11 @@ def race(run, solver, limit):
     }
 
 
+def add_row(path, row):
+    lines = ([each.get(column) for column in row] for each in (*rows_of(path), row))
+    write_atomic(path, csv_text([list(row), *lines]))
+
+
 def main():
     parser = argparse.ArgumentParser(usage=__doc__)
     parser.add_argument("reference", type=Path)
@@ -80,10 +85,7 @@ def main():
         for solver in (*peer, OURS):
             if (run.set, run.file.stem, solver, f"{limit:g}") not in done:
                 row = race(run, solver, limit)
-                rows = [*rows_of(arguments.out), row]
-                write_atomic(
-                    arguments.out, csv_text([list(row), *(list(map(r.get, row)) for r in rows)])
-                )
+                add_row(arguments.out, row)
                 print(*list(row.values())[:11], flush=True)
 
 

@@ -2,7 +2,7 @@
 
 python benchmarks/threads.py REFERENCE [INSTANCE...]
 
-The default instances are the five of 40 customers that results/paper.csv proves most slowly.
+The default instances are five of those with 40 customers that take longest to prove.
 """
 
 import sys

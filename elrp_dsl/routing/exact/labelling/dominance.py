@@ -6,7 +6,14 @@ and Pisinger 2008.
 
 What else it remembers, of customers or of cuts, matters only where the next customer remembers that
 too. So each earlier label narrows the customers that a new one need go on to, and a label with none
-left is dropped (after Bulhões, Sadykov and Uchoa 2018).
+left is dropped (after Bulhões, Sadykov and Uchoa 2018). A label at a station starts with its
+parent's. Two that tie there might then leave a customer to each other, so in a tie a label covers
+only its own.
+
+A route that stops at a priced station pays for each of its customers, and an elementary one pays
+the station's total at most. So a label that has stopped there can be dearer than one that has not
+by the total less what the other owes. That holds though the opposite label may stand in for another
+and owe more, since its margin covered the difference.
 
 Most labels fall to one that has lately dominated another at their node, so those are tried first.
 """
@@ -24,6 +31,9 @@ from elrp_dsl.routing.exact.labelling.sums import no_more
 from elrp_dsl.routing.exact.master import Indices
 
 COST_TOLERANCE = 1e-11
+TIE = 1e-8
+ROUNDED_DOWN = 1 - 1e-6
+"""A factor that keeps a lower bound one in single precision."""
 
 
 @inlined
@@ -53,8 +63,7 @@ def _lead(graph: Graph, prices: Prices, store: LabelStore, a: int, b: int, margi
     for k in range(len(prices.priced)):
         stopped = has(store.used, b, prices.priced[k])
         if has(store.used, a, prices.priced[k]):
-            # Customers to come pay the total at most, and so does the label that ends the route.
-            margin -= 0.0 if stopped else 2 * prices.need_total[k]
+            margin -= 0.0 if stopped else max(0.0, prices.need_total[k] - store.owed[b, k])
         elif stopped:
             margin -= prices.use[k] + store.owed[a, k]
         else:
@@ -122,6 +131,9 @@ def _cover(
                 elif not _spare(store, prices.cut_reach, cut):
                     return False
             bits &= bits - 1
+    if margin < TIE and not loose:
+        for w in range(len(store.covered)):
+            store.covered[w] &= store.onward[a, w]
     return True
 
 
@@ -165,7 +177,8 @@ def is_dominated(
     if len(graph.sums.limits) and not graph.sums.per_charge[0]:
         load = np.float32(store.sums[new, 0] + ROUNDING)
     entries, start, end, is_recent = store.lately[v], 0, LATELY, True
-    work, futile = 0, 0
+    work = 0
+    futile = 0 if loose or v <= graph.customers else _futile(prices, store, new)
     while True:
         for k in range(start, end):
             entry = entries[k]
@@ -216,7 +229,8 @@ def enter(prices: Prices, store: LabelStore, new: int, segment: int) -> None:
         k -= 1
     entry = entries[k]
     entry.cost, entry.progress, entry.top = cost, label.progress, label.top
-    entry.time, entry.free, entry.slope = label.clock + label.charge, label.free, label.slope
+    entry.time, entry.free = label.clock + label.charge, label.free
+    entry.slope, entry.origin = label.slope * ROUNDED_DOWN, label.origin
     entry.memory, entry.id = folded_memory(store, new), new
     entry.load = store.sums[new, 0] if store.sums.shape[1] else 0.0
     for later in range(segment, SEGMENTS):

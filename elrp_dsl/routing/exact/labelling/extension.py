@@ -105,8 +105,7 @@ def extend(graph: Graph, prices: Prices, store: LabelStore, parent: int, v: int,
         kept = store.odd[parent, w] & prices.cut_memory[v, w]
         store.odd[new, w] = kept ^ prices.cut_members[v, w]
     for k in range(len(prices.priced)):
-        owed = store.owed[parent, k] + (0.0 if v > n else prices.need[v, k])
-        store.owed[new, k] = min(owed, prices.need_total[k])
+        store.owed[new, k] = store.owed[parent, k] + (0.0 if v > n else prices.need[v, k])
     if v > n:
         h = v - n - 1
         store.used[new, h >> 6] |= 1 << (h & 63)
@@ -117,4 +116,5 @@ def extend(graph: Graph, prices: Prices, store: LabelStore, parent: int, v: int,
         if v:
             store.memory[new, v >> 6] |= 1 << (v & 63)
     for w in range(store.memory.shape[1]):
-        store.onward[new, w] = prices.places[w] & ~store.memory[new, w]
+        unvisited = prices.places[w] & ~store.memory[new, w]
+        store.onward[new, w] = store.onward[parent, w] if v > n else unvisited

@@ -21,7 +21,7 @@ from elrp_dsl.routing.exact.labelling.extension import (
     segment_of,
 )
 from elrp_dsl.routing.exact.labelling.graph import Graph
-from elrp_dsl.routing.exact.labelling.joining import complete
+from elrp_dsl.routing.exact.labelling.joining import ANY, complete
 from elrp_dsl.routing.exact.labelling.prices import Prices
 from elrp_dsl.routing.exact.labelling.queue import add, drop_first, take_cell
 from elrp_dsl.routing.exact.labelling.store import SEGMENTS, LabelStore
@@ -71,7 +71,7 @@ def _queue_successors(
     a: int,
     segment: int,
 ) -> None:
-    u = store.labels[a].node
+    u, leg = store.labels[a].node, prices.least_leg[store.labels[a].origin]
     for v in prices.successors[u]:
         if v < 0:
             break
@@ -84,7 +84,7 @@ def _queue_successors(
             if sweep.below == -np.inf:
                 continue
             _, partner, work = complete(
-                graph, prices, store, a, v, progress, charge, other, sweep.below, np.bool_(True)
+                graph, prices, store, a, v, progress, charge, leg, other, sweep.below, ANY
             )
             store.counts[0].work += work
             if partner < 0:

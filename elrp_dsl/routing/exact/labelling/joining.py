@@ -5,6 +5,7 @@ scan can end early and miss none.
 """
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 
 from elrp_dsl.routing.compilation import inlined, kernel, wide
 from elrp_dsl.routing.exact.labelling.extension import arrival, billed_at, bit_sum, has, segment_of
@@ -14,6 +15,8 @@ from elrp_dsl.routing.exact.labelling.profile import LEVEL_TOLERANCE, meet
 from elrp_dsl.routing.exact.labelling.store import LabelStore
 from elrp_dsl.routing.exact.labelling.sums import fit_together
 from elrp_dsl.routing.exact.master import Floats, Indices
+
+ANY, _CHEAPEST = np.bool_(True), np.bool_(False)
 
 
 @inlined
@@ -53,6 +56,18 @@ def _route_cost(
 
 
 @inlined
+def _barred(prices: Prices, store: LabelStore, a: int, v: int) -> int:
+    """Folded: what bars a join to label a, less the bits that may mean another customer at v."""
+    barred, seen, twice = 0, 0, 0
+    for w in range(store.memory.shape[1]):
+        possible = prices.neighbours[v, w] if v < len(prices.neighbours) else -1
+        barred |= store.memory[a, w] & prices.neighbours[store.labels[a].origin, w] & possible
+        twice |= seen & possible
+        seen |= possible
+    return barred & ~twice
+
+
+@inlined
 def complete(
     graph: Graph,
     prices: Prices,
@@ -61,27 +76,27 @@ def complete(
     v: int,
     progress: float,
     charge: float,
+    least_leg: float,
     other: LabelStore,
     below: float,
     any_will_do: bool | np.bool_,
 ) -> tuple[float, int, int]:
     """The cheapest route `below` a cost that joins label a to an opposite label at v.
 
-    `progress` and `charge` are those of a's arrival at v. Returns the cost, the opposite label
-    (-1 if there is none) and the work done.
+    `progress` and `charge` are those of a's arrival at v. Legs that cost less than `least_leg` may
+    be missed. Returns the cost, the opposite label (-1 if there is none) and the work done.
     """
     label = store.labels[a]
     base = prices.fixed + label.cost + prices.arc[label.node, v]
     base += prices.per_charge * billed_at(graph, store, a, v, charge)
-    base += prices.least_leg[label.origin] if v > graph.customers else prices.leg[label.origin, v]
+    legs = prices.leg[label.origin]
+    least_leg = least_leg if v > graph.customers else legs[v]
     for k in range(len(prices.priced)):
         if has(store.used, a, prices.priced[k]):
             base -= prices.use[k]
     room = graph.span * (1 + 1e-9) - progress
     top = 1.0 + graph.energy[label.node, v] - label.top - LEVEL_TOLERANCE
-    memory = 0
-    if store.memory.shape[1] == 1:
-        memory = store.memory[a, 0] & prices.neighbours[label.origin, 0]
+    memory = _barred(prices, store, a, v)
     time = graph.limit - label.clock - graph.time[label.node, v] - charge
     missing = 1.0 - max(0.0, label.free - graph.energy[label.node, v]) - LEVEL_TOLERANCE
     load = np.float32(np.inf)
@@ -91,10 +106,10 @@ def complete(
         )
     entries, segment = other.entries[v], segment_of(graph, room)
     best, work = -1, 1
-    while segment >= 0 and base + other.cheapest[v, segment] < below:
+    while segment >= 0 and base + least_leg + other.cheapest[v, segment] < below:
         for k in range(other.segment_start[v, segment], other.segment_start[v, segment + 1]):
             entry = entries[k]
-            if base + entry.cost >= below:
+            if base + least_leg + entry.cost >= below:
                 break
             work += 1
             # One side or the other must charge for the energy that neither has to spare.
@@ -105,7 +120,7 @@ def complete(
                 & (entry.load <= load)
                 & (entry.progress <= room)
                 & (entry.time + longer <= time)
-                & (base + entry.cost + prices.per_delay * longer < below)
+                & (base + legs[entry.origin] + entry.cost + prices.per_delay * longer < below)
             ):
                 work += 8
                 cost = _route_cost(graph, prices, store, a, other, wide(entry.id), below)
@@ -115,6 +130,18 @@ def complete(
                         return below, best, work
         segment -= 1
     return below, best, work
+
+
+@inlined
+def _least_onward(prices: Prices, store: LabelStore, a: int) -> float:
+    """The price of the cheapest leg that label a need take; other labels take the rest."""
+    least, origin = np.inf, store.labels[a].origin
+    for w in range(store.onward.shape[1]):
+        bits = store.onward[a, w]
+        while bits and least > prices.least_leg[origin]:
+            least = min(least, prices.leg[origin, 64 * w + trailing_zeros(bits)])
+            bits &= bits - 1
+    return least
 
 
 @kernel
@@ -137,13 +164,14 @@ def join(
     """
     a = start
     while a < len(costs) and budget > 0:
+        leg = _least_onward(prices, store, a)
         for v in prices.successors[store.labels[a].node]:
             if v < 0:
                 break
             progress, charge = arrival(graph, store, a, v)
             if progress < np.inf and (progress > horizon or v == 0):
                 cost, b, work = complete(
-                    graph, prices, store, a, v, progress, charge, other, costs[a], np.bool_(False)
+                    graph, prices, store, a, v, progress, charge, leg, other, costs[a], _CHEAPEST
                 )
                 budget -= work
                 if b >= 0:

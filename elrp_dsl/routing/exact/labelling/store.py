@@ -39,11 +39,11 @@ LABEL = np.dtype(
     ]
 )
 ENTRY = np.dtype(
-    [(name, "f8") for name in ("cost", "progress", "top", "time", "free", "slope")]
-    + [("memory", "i8"), ("id", "i4"), ("load", "f4")]
+    [(name, "f8") for name in ("cost", "progress", "top", "time", "free")]
+    + [("memory", "i8"), ("slope", "f4"), ("load", "f4"), ("id", "i4"), ("origin", "i4")]
 )
 """`load` is the label's first sum. Rounding keeps its order."""
-_NO_ENTRY = np.array((np.inf, 0, 0, 0, 0, 0, 0, 0, 0), ENTRY)
+_NO_ENTRY = np.array((np.inf, 0, 0, 0, 0, 0, 0, 0, 0, 0), ENTRY)
 CANDIDATE = np.dtype([("cost", "f8"), ("parent", "i4"), ("next", "i4")])
 COUNTS = np.dtype(
     [

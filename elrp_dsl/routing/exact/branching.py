@@ -136,4 +136,5 @@ def child(
     if box.empty:
         return None
     subgraph = restrict(model.layout, node.subgraph, box)
-    return replace(node, rows=rows, box=box, subgraph=subgraph, depth=node.depth + 1)
+    spare = {beam: each.take(each.within(subgraph)) for beam, each in node.spare.items()}
+    return replace(node, rows=rows, box=box, subgraph=subgraph, spare=spare, depth=node.depth + 1)

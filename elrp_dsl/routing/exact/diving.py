@@ -8,13 +8,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from elrp_dsl.routing.exact.beams import Effort
 from elrp_dsl.routing.exact.branching import WHOLE, child
 from elrp_dsl.routing.exact.columns import Columns
 from elrp_dsl.routing.exact.generation import Generation
 from elrp_dsl.routing.exact.incumbent import Incumbent
 from elrp_dsl.routing.exact.master import Indices
 from elrp_dsl.routing.exact.node import TreeNode
-from elrp_dsl.routing.exact.pricer import Effort, Pricer
+from elrp_dsl.routing.exact.pricer import Pricer
 from elrp_dsl.routing.exact.restricted import RestrictedMaster
 
 RETREATS = 3

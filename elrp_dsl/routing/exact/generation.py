@@ -9,14 +9,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from elrp_dsl.routing.exact.beams import NO_BEAM, Effort, narrowest
 from elrp_dsl.routing.exact.columns import Columns
 from elrp_dsl.routing.exact.labeller import MOST_COLUMNS, NEGATIVE, Pricing
 from elrp_dsl.routing.exact.labelling.prices import Duals
 from elrp_dsl.routing.exact.lagrangian import Lagrangian, relax_rows
 from elrp_dsl.routing.exact.neighbourhoods import allowed
-from elrp_dsl.routing.exact.pricer import Effort, Pricer
+from elrp_dsl.routing.exact.pricer import Pricer
 from elrp_dsl.routing.exact.restricted import RestrictedMaster
-from elrp_dsl.routing.exact.scaled_prices import interim_bound, scale_for, scaled
+from elrp_dsl.routing.exact.scaled_prices import eased, interim_bound
 from elrp_dsl.routing.exact.smoothing import AveragePrices
 
 KEPT_COLUMNS = 400
@@ -28,10 +29,12 @@ ROWS_AT_ONCE = 30
 FEASIBLE = 1e-7
 SUSPECT_PENALTY = 200
 """An artificial variable that is worth this much prompts a search for feasibility alone."""
-MOST_GROWTH, LEAST_BUDGET = 8, 4e8
+CLEAR = 0.2
+"""So far above the cutoff, as a share of it, a program's artificial variables cost enough."""
+MOST_GROWTH, LEAST_BUDGET = 3.5, 1e8
 """Pricing gives up on subset-row cuts that multiply its work by this much, and past this much."""
 DEAR = 3e6
-"""From this work on, an exact search sets out to prove no more than is needed."""
+"""From this work on, pricing sets out to prove no more than is needed."""
 FAR_BEHIND, LONG_WITHOUT, TURNS = 0.05, 6e8, 2
 """A bound that lags by this share gets an interim one, once generation has done this much work
 since the last, and as much as this many exact searches."""
@@ -88,7 +91,7 @@ class Generation:
 
     def _converge(self) -> Proof | None:
         program, node = self.program, self.program.node
-        trimmed_at, average, scaling = np.inf, AveragePrices(), True
+        trimmed_at, average, easing = np.inf, AveragePrices(), True
         bounded_at = self.pricer.spent
         kept = KEPT_PER_CUSTOMER * self.pricer.layout.customers if self._is_large else KEPT_COLUMNS
         while True:
@@ -112,8 +115,8 @@ class Generation:
                 program.solve()
             if self._price_at(average):
                 continue
-            scale = scale_for(program, self._allowance()) if scaling else 1.0
-            added, proof = self._price(scale)
+            allowance = self._allowance() if easing else 0.0
+            added, proof = self._price(allowance)
             if node.bound >= self.cutoff or not (added or proof):
                 return proof
             if proof is None:
@@ -121,10 +124,10 @@ class Generation:
             if proof.bound >= node.bound:
                 bounded_at = self.pricer.spent
             close = self._is_close(proof)
-            if not added and (close or scale == 1):
+            if not added and (close or not allowance):
                 return proof
-            # Scaled prices that gave no route and too weak a bound would do the same again.
-            scaling &= added
+            # Eased prices that gave no route and too weak a bound would do the same again.
+            easing &= added
             if close:
                 program.solve()
                 if not len(program.violated_rows(1)):
@@ -135,22 +138,25 @@ class Generation:
         return self.pricer.layout.customers > LARGE
 
     @property
-    def _may_label(self) -> bool:
-        """Whether an exact search is allowed, and could raise the bound."""
-        program = self.program
-        return self.effort is Effort.EXACT and program.node.pool is None and program.weight > 0
+    def _labels(self) -> bool:
+        """Whether routes come from labelling, at the objective's prices."""
+        return self.program.node.pool is None and self.program.weight > 0
 
     def _wants_bound(self, work_without: int) -> bool:
         hoped = min(self.program.solution.objective, self.cutoff)
         far = hoped - self.program.node.bound > FAR_BEHIND * abs(hoped)
         due = work_without > max(LONG_WITHOUT, TURNS * self.pricer.expected_work)
         # With subset-row cuts, an exact search needs a budget.
-        return self._may_label and far and due and bool(self.program.cuts.on_legs.all())
+        allowed = self._labels and self.effort is Effort.EXACT and self.program.cuts.on_legs.all()
+        return bool(allowed and far and due)
 
     def _allowance(self) -> float:
         """How far below the program's value a bound would do as well."""
         gap = self.cutoff - self.program.solution.objective
-        if not self._may_label or self.pricer.expected_work < DEAR or gap == np.inf:
+        if not self._labels or self.pricer.expected_work < DEAR or gap == np.inf:
+            return 0.0
+        if self.effort is not Effort.EXACT and gap > 0:
+            # Cuts and splits are chosen on this program, so it is worth its last routes.
             return 0.0
         return 0.9 * max(self.close_enough * gap, -gap)
 
@@ -166,18 +172,17 @@ class Generation:
         if program.node.pool is not None or average.is_latest or not self._is_large:
             return False
         duals = relax_rows(program, average.prices).duals
-        found = self.pricer.price(duals, program.node.subgraph, Effort.QUICK.value[0]).columns
+        found = self.pricer.price(duals, program.node.subgraph, narrowest()).columns
         return len(found) >= ENOUGH and program.add_columns(found) > 0
 
-    def _price(self, scale: float) -> tuple[bool, Proof | None]:
-        """Only the exact search has its prices scaled."""
+    def _price(self, allowance: float) -> tuple[bool, Proof | None]:
         program, node = self.program, self.program.node
-        lagrangian = relax_rows(program, program.solution.duals)
+        lagrangian = eased(program, allowance)
         if node.pool is not None:
             columns, least = cheapest(node.pool, lagrangian.duals)
             return self._take(columns, Proof(lagrangian, lagrangian.bound(least), None))
-        if program.spare is not None:
-            columns, _ = cheapest(program.spare, lagrangian.duals)
+        for spare in node.spare.values():
+            columns, _ = cheapest(spare, lagrangian.duals)
             usable = columns.within(node.subgraph) & allowed(self.pricer.remembered, columns)
             if program.add_columns(columns.take(usable)):
                 return True, None
@@ -186,10 +191,12 @@ class Generation:
             max(LEAST_BUDGET, MOST_GROWTH * node.work) if len(lagrangian.duals.penalty) else np.inf
         )
         for beam in self.pricer.beams(self.effort):
-            if not beam and scale < 1:
-                lagrangian = relax_rows(program, scaled(program, scale))
+            if beam == NO_BEAM and self._leans_on_artificials():
+                program.raise_penalty()
+                return True, None
             priced = self.pricer.price(lagrangian.duals, node.subgraph, beam, work)
-            program.spare = priced.spare or program.spare
+            if priced.spare:
+                node.spare = {**node.spare, beam: priced.spare}
             if priced.least is not None:
                 proof = Proof(lagrangian, lagrangian.bound(priced.least), priced)
                 return self._take(priced.columns, proof)
@@ -197,16 +204,30 @@ class Generation:
                 return True, None
         return False, None
 
+    def _leans_on_artificials(self) -> bool:
+        """Whether a higher penalty on them is likely to be needed, after all, to end the node."""
+        program, solution = self.program, self.program.solution
+        cheap = program.weight > 0 and program.penalty < SUSPECT_PENALTY
+        near = solution.objective < self.cutoff + CLEAR * abs(self.cutoff)
+        return cheap and near and solution.artificial > FEASIBLE
+
     def _raise_bound(self, bound: float) -> None:
         if bound > self.program.node.bound:
             self.program.node.bound = bound
             if self.on_bound:
                 self.on_bound(bound)
 
+    def _keep_if_settled(self, proof: Proof) -> None:
+        node, least = self.program.node, proof.priced.least if proof.priced else None
+        best = node.settled.base if node.settled else -np.inf
+        if least is not None and least >= NEGATIVE and proof.bound > best:
+            node.settled = proof.lagrangian
+
     def _take(self, columns: Columns, proof: Proof) -> tuple[bool, Proof]:
         program = self.program
         if program.weight:
             self._raise_bound(proof.bound)
+            self._keep_if_settled(proof)
         elif proof.bound > FEASIBLE:
             return False, proof
         return program.add_columns(columns) > 0, proof

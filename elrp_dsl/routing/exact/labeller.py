@@ -13,6 +13,7 @@ from typing import TypeVar
 import numpy as np
 
 from elrp_dsl.deadline import Deadline
+from elrp_dsl.routing.exact.beams import NO_BEAM, Beam, narrowest
 from elrp_dsl.routing.exact.columns import Columns
 from elrp_dsl.routing.exact.kinds import RouteKind
 from elrp_dsl.routing.exact.labelling.enumeration import Signatures
@@ -33,13 +34,13 @@ T = TypeVar("T")
 
 NEGATIVE = -1e-8
 """Reduced costs above this count as zero."""
-NEAR = 0.03
-COSTLY = 1e7
-MOST_COLUMNS = 100
-SUCCESSORS = {2: 5, 12: 8, 1000: 20}
-"""By beam: how many arcs of each node are tried."""
+COSTLY = 2e6
+"""From this work on, a search also keeps spare routes."""
+NEAR = (0.005, 0.1)
+"""The range of the reduced cost below which it does. That falls while joining labels is dear."""
+MOST_COLUMNS, MOST_SPARE = 100, 8000
 FEW_CUSTOMERS = 10
-"""With more, a search with a beam also has loose dominance."""
+"""With no more, no beam is loose."""
 MOST_LABELS = 2_000_000
 MOST_QUEUED = 20_000_000
 MOST_STOPS = 500
@@ -56,6 +57,13 @@ class TooManyLabels(Exception):
 
 
 @dataclass(frozen=True, eq=False)
+class Half:
+    labels: LabelStore
+    horizon: float
+    """The progress up to which they were grown."""
+
+
+@dataclass(frozen=True, eq=False)
 class Pricing:
     columns: Columns
     spare: Columns | None
@@ -63,8 +71,17 @@ class Pricing:
     least: float | None
     """Neither zero nor any elementary route's reduced cost is less. None if not exact."""
     work: int
-    forward: list[LabelStore]
+    forward: list[Half]
     """By kind."""
+
+
+@dataclass(frozen=True, eq=False)
+class Elimination:
+    subgraph: Subgraph
+    backward: list[LabelStore]
+    """By kind, labels that complete all the routes that are left."""
+    labels: int
+    """The forward labels on those routes. Listing the routes takes several times as many."""
 
 
 class Labeller:
@@ -79,7 +96,7 @@ class Labeller:
         """The arcs that a beam tries besides the cheapest."""
         self._threads = threads
         self._share = 0.5
-        self._horizon = 0.0
+        self._near = NEAR[1]
 
     def go_one_way(self) -> bool:
         """Price forward only from now on, if that can raise a route's cost; says if it is new."""
@@ -87,16 +104,15 @@ class Labeller:
         self._share = 1.0 if changes else self._share
         return changes
 
-    def price(self, duals: Duals, subgraph: Subgraph, beam: int, work: float) -> Pricing:
+    def price(self, duals: Duals, subgraph: Subgraph, beam: Beam, work: float) -> Pricing:
         """Routes of negative reduced cost, from labels that meet in the middle, within `work`."""
         whole = subgraph = Subgraph(subgraph.arcs & self.kind.arcs, subgraph.legs)
-        if beam and self.layout.customers > 2 * SUCCESSORS[beam]:
-            arcs = promising(self.layout, self.graphs[0].time, duals, whole.arcs, SUCCESSORS[beam])
+        if 0 < 2 * beam.successors < self.layout.customers:
+            arcs = promising(self.layout, self.graphs[0].time, duals, whole.arcs, beam.successors)
             subgraph = Subgraph((arcs | self.favoured) & whole.arcs, whole.legs)
         prices = self._arrange(duals, subgraph)
         span = self.graphs[0].span
-        self._horizon = self._share * span
-        horizons = (self._horizon, span - self._horizon + 1e-8 * span)
+        horizons = (self._share * span, span - self._share * span + 1e-8 * span)
         forward, backward = self._together(
             [
                 partial(
@@ -105,22 +121,28 @@ class Labeller:
                 for d in (0, 1)
             ]
         )
-        counts = np.concatenate([forward.counts, backward.counts])
-        costly = beam != min(SUCCESSORS) and counts["work"].sum() > COSTLY
-        costs = np.full(counts["labels"][0], NEAR if costly else 0.0)
+        half, counts = Half(forward, horizons[0]), np.concatenate([forward.counts, backward.counts])
+        costly = beam != narrowest() and counts["work"].sum() > COSTLY
+        near = self._near if costly else 0.0
+        costs = np.full(counts["labels"][0], near)
         partners = np.zeros(len(costs), np.int64)
-        self._together(
+        joins = self._together(
             [
-                partial(self._join, prices[0], forward, backward, costs, partners, start)
+                partial(self._join, prices[0], half, backward, costs, partners, start)
                 for start in range(self._threads)
             ]
         )
-        best = np.flatnonzero(costs < (NEAR if costly else NEGATIVE))
-        best = best[np.argsort(costs[best], kind="stable")[: (30 if costly else 5) * MOST_COLUMNS]]
+        best = np.flatnonzero(costs < (near or NEGATIVE))
+        best = best[
+            np.argsort(costs[best], kind="stable")[: MOST_SPARE if costly else 5 * MOST_COLUMNS]
+        ]
         paths = np.hstack([_trace(forward, best)[:, ::-1], _trace(backward, partners[best])])
         paths = _closed_up(paths)
         negative = _varied(paths[costs[best] < NEGATIVE], self.layout.customers)
         exact = subgraph is whole and not counts["cut_short"].any()
+        if exact and costly:
+            dear = sum(joins) > counts["work"].sum() / 2
+            self._near = float(np.clip(near / 3 if dear else 2 * near, *NEAR))
         if exact and self._share < 1:
             lean = np.log(counts["work"][1] / counts["work"][0])
             self._share = float(np.clip(self._share + np.clip(lean, -1, 1) / 100, 0.3, 0.7))
@@ -129,22 +151,19 @@ class Labeller:
             spare=self.kind.along(paths) if costly else None,
             least=float(costs.min(initial=0.0)) if exact else None,
             work=int(counts["work"].sum()),
-            forward=[forward],
+            forward=[half],
         )
 
     def eliminate(
-        self, duals: Duals, subgraph: Subgraph, forward: LabelStore, below: float, work: float
-    ) -> tuple[Subgraph, LabelStore]:
-        """Keep the arcs of routes `below` a reduced cost; `forward` is of the last pricing.
-
-        Also returns backward labels that complete all such routes.
-        """
+        self, duals: Duals, subgraph: Subgraph, forward: Half, below: float, work: float
+    ) -> Elimination:
+        """Keep the arcs of routes `below` a reduced cost; `forward` is of an exact pricing."""
         prices = self._arrange(duals, subgraph)
-        horizon = self.graphs[0].span * (1 + 1e-8) - self._horizon
-        backward = self._label(1, prices[1], self._sweep(horizon, below), forward, work)
+        horizon = self.graphs[0].span * (1 + 1e-8) - forward.horizon
+        backward = self._label(1, prices[1], self._sweep(horizon, below), forward.labels, work)
         sweep = self._sweep(-1.0, below)
-        self._label(0, prices[0], sweep, backward, work)
-        return Subgraph(sweep.completed, subgraph.legs), backward
+        labels = self._label(0, prices[0], sweep, backward, work).counts["labels"][0]
+        return Elimination(Subgraph(sweep.completed, subgraph.legs), [backward], int(labels))
 
     def enumerate(
         self,
@@ -174,7 +193,7 @@ class Labeller:
         store, ends = new_store(self.graphs[0], prices), (np.zeros(1), np.zeros(1, np.int64))
         return [
             partial(self._label, 0, prices, self._sweep(-1.0)),
-            partial(self._join, prices, store, store, *ends, 0),
+            partial(self._join, prices, Half(store, 0.0), store, *ends, 0),
         ]
 
     def _arrange(self, duals: Duals, subgraph: Subgraph) -> list[Prices]:
@@ -183,11 +202,11 @@ class Labeller:
             arrange(self.layout, graph, duals, subgraph, self.remembered) for graph in self.graphs
         ]
 
-    def _sweep(self, horizon: float, below: float = -np.inf, beam: int = 0) -> Sweep:
+    def _sweep(self, horizon: float, below: float = -np.inf, beam: Beam = NO_BEAM) -> Sweep:
         completed = np.zeros(self.kind.arcs.shape, dtype=bool)
-        loose = beam > 0 and self.layout.customers > FEW_CUSTOMERS
+        loose = beam.loose and self.layout.customers > FEW_CUSTOMERS
         return Sweep(
-            float(horizon), float(below), beam, loose, False, False, _NO_SIGNATURES, completed
+            float(horizon), float(below), beam.width, loose, False, False, _NO_SIGNATURES, completed
         )
 
     def _label(
@@ -215,16 +234,20 @@ class Labeller:
     def _join(
         self,
         prices: Prices,
-        forward: LabelStore,
+        forward: Half,
         backward: LabelStore,
         costs: Floats,
         to: Indices,
         a: int,
-    ) -> None:
-        graph, step = self.graphs[0], self._threads
+    ) -> int:
+        """Returns its work, in whole slices."""
+        graph, step, work = self.graphs[0], self._threads, -SLICE
+        labels, horizon = forward.labels, forward.horizon
         while a < len(costs):
             self.deadline.check()
-            a = join(graph, prices, forward, backward, self._horizon, costs, to, a, step, SLICE)
+            a = join(graph, prices, labels, backward, horizon, costs, to, a, step, SLICE)
+            work += SLICE
+        return max(work, 0)
 
     def _together(self, jobs: Sequence[Callable[[], T]]) -> list[T]:
         if self._threads == 1:

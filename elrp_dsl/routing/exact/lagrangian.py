@@ -3,14 +3,17 @@
 They hold for any prices of the right signs, optimal or not (Lübbecke and Desrosiers 2005).
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from elrp_dsl.routing.exact.labeller import NEGATIVE
 from elrp_dsl.routing.exact.labelling.prices import Duals
 from elrp_dsl.routing.exact.master import Floats
-from elrp_dsl.routing.exact.restricted import RestrictedMaster
+
+if TYPE_CHECKING:
+    from elrp_dsl.routing.exact.restricted import RestrictedMaster
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,8 +34,23 @@ class Lagrangian:
             routes = self.customers
         return self.base + routes * min(least, 0.0)
 
+    def towards(self, other: "Lagrangian", share: float) -> "Lagrangian":
+        """This share of the way to one that holds at the same node, or at an ancestor."""
+        one, two, own = self.duals, other.duals, 1 - share
+        cuts = np.vstack([np.hstack([each.members, each.memory]) for each in (one, two)])
+        cuts, same = np.unique(cuts, axis=0, return_inverse=True)
+        penalty = np.zeros(len(cuts))
+        np.add.at(penalty, same.ravel(), np.concatenate([own * one.penalty, share * two.penalty]))
+        members, memory = np.hsplit(cuts, 2)
+        return replace(
+            self,
+            base=own * self.base + share * other.base,
+            duals=Duals(own * one.features + share * two.features, members, memory, penalty),
+            static_costs=own * self.static_costs + share * other.static_costs,
+        )
 
-def relax_rows(program: RestrictedMaster, prices: Floats) -> Lagrangian:
+
+def relax_rows(program: "RestrictedMaster", prices: Floats) -> Lagrangian:
     model, rows, upper = program.model, program.rows, program.upper_bounds()
     price = prices[~program.is_cut]
     sides = np.where(price > 0, rows.lower, upper)

@@ -2,28 +2,19 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from enum import Enum
 from functools import reduce
 from operator import add
 
 import numpy as np
 
 from elrp_dsl.deadline import Deadline
+from elrp_dsl.routing.exact.beams import NO_BEAM, Beam, Effort, narrowest
 from elrp_dsl.routing.exact.columns import Columns
 from elrp_dsl.routing.exact.kinds import RouteKind
-from elrp_dsl.routing.exact.labeller import NEGATIVE, Labeller, Pricing
+from elrp_dsl.routing.exact.labeller import NEGATIVE, Elimination, Labeller, Pricing
 from elrp_dsl.routing.exact.labelling.enumeration import Signatures
 from elrp_dsl.routing.exact.labelling.prices import Duals, Subgraph
-from elrp_dsl.routing.exact.labelling.store import LabelStore
 from elrp_dsl.routing.exact.neighbourhoods import nearest
-
-
-class Effort(Enum):
-    """The beams that pricing tries in turn, until one finds a route; 0 is exact."""
-
-    QUICK = (2,)
-    THOROUGH = (2, 12)
-    EXACT = (2, 12, 1000, 0)
 
 
 class Pricer:
@@ -36,19 +27,21 @@ class Pricer:
         self.subgraph = Subgraph(arcs, ~np.eye(self.layout.customers + 1, dtype=bool))
         self.is_exact = all(kind.is_exact for kind in kinds)
         self._labellers = [Labeller(kind, self.remembered, deadline, threads) for kind in kinds]
-        self._work: dict[int, int] = {}
+        self._work: dict[Beam, int] = {}
+        self.exact_seconds = 0.0
+        """Of the last exact search."""
         self.spent = 0
         """The work of all pricing so far."""
 
     @property
     def expected_work(self) -> int:
         """Of an exact search: the last one's, or else a guess from the narrowest beam's."""
-        return self._work.get(0, 40 * self._work.get(Effort.QUICK.value[0], 0))
+        return self._work.get(NO_BEAM, 40 * self._work.get(narrowest(), 0))
 
-    def beams(self, effort: Effort) -> list[int]:
+    def beams(self, effort: Effort) -> list[Beam]:
         """Without those that lately took nearly as long as an exact search."""
-        exact = self._work.get(0, np.inf) if effort is Effort.EXACT else np.inf
-        return [beam for beam in effort.value if not beam or self._work.get(beam, 0) < exact / 2]
+        exact = self._work.get(NO_BEAM, np.inf) if effort is Effort.EXACT else np.inf
+        return [b for b in effort.beams if b == NO_BEAM or self._work.get(b, 0) < exact / 2]
 
     def favour(self, columns: Columns) -> None:
         """Have beams try these routes' arcs too: a dear arc that has served often does again."""
@@ -56,7 +49,7 @@ class Pricer:
             labeller.favoured[np.roll(columns.paths, 1, axis=1), columns.paths] = True
 
     def price(
-        self, duals: Duals, subgraph: Subgraph, beam: int = 0, work: float = np.inf
+        self, duals: Duals, subgraph: Subgraph, beam: Beam = NO_BEAM, work: float = np.inf
     ) -> Pricing:
         """Two halves that meet may understate charging under windows, more than a column does.
 
@@ -70,43 +63,46 @@ class Pricer:
         changed = [labeller.go_one_way() for labeller in self._labellers]
         return self._price(duals, subgraph, beam, work) if any(changed) else priced
 
-    def _price(self, duals: Duals, subgraph: Subgraph, beam: int, most: float) -> Pricing:
+    def _price(self, duals: Duals, subgraph: Subgraph, beam: Beam, most: float) -> Pricing:
+        began = self.deadline.seconds
         found = [labeller.price(own, subgraph, beam, most) for labeller, own in self._each(duals)]
         spare = [each.spare for each in found if each.spare is not None]
         least = [each.least for each in found if each.least is not None]
         self._work[beam] = work = sum(each.work for each in found)
         self.spent += work
         if exact := len(least) == len(found):
-            self._work[0] = work
+            self._work[NO_BEAM], self.exact_seconds = work, self.deadline.seconds - began
         return Pricing(
             columns=reduce(add, (each.columns for each in found)),
             spare=reduce(add, spare) if spare else None,
             least=min(least) if exact else None,
             work=work,
-            forward=[store for each in found for store in each.forward],
+            forward=[half for each in found for half in each.forward],
         )
 
     def eliminate(
-        self, duals: Duals, subgraph: Subgraph, last: Pricing, below: float, work: float
-    ) -> tuple[Subgraph, list[LabelStore]]:
-        """`last` is the latest pricing, and exact."""
+        self, duals: Duals, subgraph: Subgraph, priced: Pricing, below: float, work: float
+    ) -> Elimination:
+        """`priced` is exact, under these duals and the present neighbourhoods."""
         found = [
             labeller.eliminate(own, subgraph, forward, below, work)
-            for (labeller, own), forward in zip(self._each(duals), last.forward, strict=True)
+            for (labeller, own), forward in zip(self._each(duals), priced.forward, strict=True)
         ]
-        arcs = reduce(np.logical_or, (kept.arcs for kept, _ in found))
-        return Subgraph(arcs, subgraph.legs), [backward for _, backward in found]
+        arcs = reduce(np.logical_or, (each.subgraph.arcs for each in found))
+        backward = [store for each in found for store in each.backward]
+        labels = max(each.labels for each in found)
+        return Elimination(Subgraph(arcs, subgraph.legs), backward, labels)
 
     def enumerate(
         self,
         duals: Duals,
-        subgraph: Subgraph,
-        backward: Sequence[LabelStore],
+        left: Elimination,
         below: float,
         signatures: Sequence[Signatures],
         labels: int,
         simple: bool = False,
     ) -> Columns:
+        subgraph, backward = left.subgraph, left.backward
         pools = (
             labeller.enumerate(own, subgraph, backward[k], below, signatures[k], labels, simple)
             for k, (labeller, own) in enumerate(self._each(duals))

@@ -21,9 +21,15 @@ from elrp_dsl.routing.exact.signatures import signatures_of
 MARGIN = 1e-7
 WIDEST_GAP = 0.15
 """As a share of a route's cost. Past it, too many routes are within the gap to be worth trying."""
+ELIMINATION_WORK, LEAST_WORK = 2.5, 3e7
+"""The most is this multiple of pricing's, and this much. A dearer elimination leaves too much."""
+AFTER_FAILURE = 0.75
+"""The gap must shrink by this factor more before labelling that gave up is tried again."""
 ENUMERATION_LABELS = 200_000
+LISTABLE, GROWTH = 100_000, 10
+"""Routes are listed if elimination leaves no more labels than this, and with so many times more."""
 LAST_RESORT_LABELS = 2_000_000
-LARGEST_POOL = 60_000
+LARGEST_POOL = 100_000
 
 
 def is_far(program: RestrictedMaster, upper_bound: float) -> bool:
@@ -53,19 +59,20 @@ def reduce_node(
     if not insist and (is_far(program, upper_bound) or gap >= 0.8 * node.gap_at_elimination):
         return False
     node.gap_at_elimination = gap
-    work = np.inf if insist else 20 * proof.priced.work + 5e6
+    work = np.inf if insist else ELIMINATION_WORK * proof.priced.work + LEAST_WORK
     try:
-        node.subgraph, backward = pricer.eliminate(duals, node.subgraph, proof.priced, gap, work)
-        if insist or gap < 0.7 * node.gap_at_enumeration:
+        left = pricer.eliminate(duals, node.subgraph, proof.priced, gap, work)
+        node.subgraph = left.subgraph
+        if insist or (gap < 0.7 * node.gap_at_enumeration and left.labels <= LISTABLE):
             node.gap_at_enumeration = gap
-            labels = LAST_RESORT_LABELS if insist else ENUMERATION_LABELS
+            labels = LAST_RESORT_LABELS if insist else max(ENUMERATION_LABELS, GROWTH * left.labels)
             signatures = signatures_of(program.model, program.live_rows(), pricer.kinds)
-            pool = pricer.enumerate(duals, node.subgraph, backward, gap, signatures, labels)
+            pool = pricer.enumerate(duals, left, gap, signatures, labels)
             if insist or len(pool) <= LARGEST_POOL:
                 node.pool = pool
                 program.ban(~program.columns.elementary())
     except TooManyLabels:
-        pass
+        node.gap_at_elimination *= AFTER_FAILURE
     _fix_statics(program, proof, gap)
     program.follow_node()
     return True
@@ -82,8 +89,8 @@ def routes_within(
     duals, below = proof.lagrangian.duals, gap + MARGIN
     signatures = signatures_of(program.model, program.live_rows(), pricer.kinds)
     with suppress(TooManyLabels):
-        arcs, backward = pricer.eliminate(duals, program.node.subgraph, proof.priced, below, np.inf)
-        listing = partial(pricer.enumerate, duals, arcs, backward, below, signatures)
+        left = pricer.eliminate(duals, program.node.subgraph, proof.priced, below, np.inf)
+        listing = partial(pricer.enumerate, duals, left, below, signatures)
         with suppress(TooManyLabels):
             return listing(ENUMERATION_LABELS), True
         return listing(ENUMERATION_LABELS, simple=True), False

@@ -3,9 +3,10 @@
 It is solved over ng-routes, which include them all: an optimum with no cycle is optimal for both.
 """
 
+from elrp_dsl.routing.exact.beams import Effort
 from elrp_dsl.routing.exact.generation import Generation
 from elrp_dsl.routing.exact.incumbent import Incumbent
-from elrp_dsl.routing.exact.pricer import Effort, Pricer
+from elrp_dsl.routing.exact.pricer import Pricer
 from elrp_dsl.routing.exact.restricted import RestrictedMaster
 
 

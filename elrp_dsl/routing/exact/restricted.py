@@ -47,8 +47,6 @@ class RestrictedMaster:
         self.model, self.node, self.deadline = model, node, deadline
         self.columns, self.layout = node.start.columns, node.start.layout
         self.cuts = node.start.cuts
-        self.spare: Columns | None = None
-        """Routes to look through before labelling again."""
         self.weight = 1.0
         """Of the objective: 0 while the program only looks for feasibility."""
         self.penalty = FIRST_PENALTY

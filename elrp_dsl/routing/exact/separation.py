@@ -12,7 +12,7 @@ from elrp_dsl.routing.exact.subset_rows import separate_subset_rows
 CUTS_AT_ONCE = 30
 """Of each kind."""
 MOST_SUBSET_ROWS = 150
-HARD_PRICING = 1.5e8
+HARD_PRICING = 4e8
 """A node whose exact pricing takes this much work gets no cut that makes it dearer."""
 
 

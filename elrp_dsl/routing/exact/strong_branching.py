@@ -7,15 +7,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from elrp_dsl.routing.exact.beams import Effort
 from elrp_dsl.routing.exact.branching import Split, child
 from elrp_dsl.routing.exact.generation import KEPT_COLUMNS, Generation
 from elrp_dsl.routing.exact.master import Floats
 from elrp_dsl.routing.exact.node import TreeNode
-from elrp_dsl.routing.exact.pricer import Effort, Pricer
+from elrp_dsl.routing.exact.pricer import Pricer
 from elrp_dsl.routing.exact.restricted import RestrictedMaster
 
 WORK_PER_FINALIST = 2e7
-MOST_FINALISTS = 5
+MOST_FINALISTS = 4
 """The dearer a node's exact pricing, the more splits are tried with quick pricing."""
 
 
@@ -43,7 +44,7 @@ class StrongBranching:
         node = self.program.node
         node.start = self.program.warm_start()
         trials = sorted(map(self._probe, splits), key=lambda trial: -trial.score)
-        finalists = min(MOST_FINALISTS, int(node.work / WORK_PER_FINALIST))
+        finalists = min(MOST_FINALISTS, 1 + int(node.work / WORK_PER_FINALIST))
         best = trials[0]
         if finalists > 1 and best.score >= least_score:
             best = self._price(best.split)

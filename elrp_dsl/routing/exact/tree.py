@@ -11,35 +11,31 @@ from typing import Any
 
 import numpy as np
 
+from elrp_dsl.routing.exact.beams import Effort
 from elrp_dsl.routing.exact.branching import Split, candidates, cluster_entries, unfixed_leg
 from elrp_dsl.routing.exact.columns import Columns
 from elrp_dsl.routing.exact.diving import dive, whole_routes
-from elrp_dsl.routing.exact.generation import FEASIBLE, KEPT_COLUMNS, Generation, Proof
+from elrp_dsl.routing.exact.generation import KEPT_COLUMNS, Generation, Proof
 from elrp_dsl.routing.exact.incumbent import Incumbent
 from elrp_dsl.routing.exact.integer import select
 from elrp_dsl.routing.exact.labeller import TooManyLabels
 from elrp_dsl.routing.exact.node import TreeNode
-from elrp_dsl.routing.exact.pricer import Effort, Pricer
-from elrp_dsl.routing.exact.reduction import is_far, reduce_node, routes_within
+from elrp_dsl.routing.exact.pacing import ROUGHLY, Pacing
+from elrp_dsl.routing.exact.pricer import Pricer
+from elrp_dsl.routing.exact.reduction import reduce_node, routes_within
 from elrp_dsl.routing.exact.restricted import RestrictedMaster
 from elrp_dsl.routing.exact.separation import HARD_PRICING, Separation
 from elrp_dsl.routing.exact.strong_branching import StrongBranching
 
 FILLING = 0.02
 """The share of a node's gap that a round of capacity cuts must close for another to follow."""
-DECISIVE = 0.08
-"""The score of a split that is made before cuts and exact pricing."""
-WIDE_GAP = 0.04
-"""More than cuts can close, as a share of the objective. With dear pricing, any split is better."""
-UNPRICED = 3
-"""Only exact pricing raises a bound, so it comes at least once in this many levels."""
 ROUNDS_AT_ONCE = 2
-DEAR_PRICING, AHEAD = 3e7, 0.2
-"""From this work on, a node that leads another by this share of the gap waits for its cuts."""
-LAG, ROUGHLY = 0.3, 0.12
-"""So does one whose bound lags by the first share of its gap. Its proof may leave the second."""
+AT_FIRST = 0.6
+"""The share of the gap that the first bound may leave."""
 WORTHWHILE = 0.06
 """The share of a node's gap that a round of cuts must close for another to follow."""
+DIVE_EVERY = 8e8
+"""The least work of pricing between two dives, where nodes are too dear to count by."""
 FIRST_SELECTION = 0.15
 """The share of the time for a first solution among the given routes."""
 FIRST_WIDTH, LAST_WIDTH = 0.125, 64.0
@@ -61,6 +57,7 @@ class Tree:
         self._clusters = cluster_entries(pricer.layout, pricer.time)
         self._separation = Separation(pricer)
         self._next_dive = 1 if incumbent.best is None else 20
+        self._work_to_dive = DIVE_EVERY
 
     def search(self, root: TreeNode) -> None:
         self._open = [(root.bound, next(self._order), root)]
@@ -92,23 +89,19 @@ class Tree:
         self._fill(program)
         if node.bound >= self.incumbent.cutoff:
             return None
-        if self._can_wait(program):
+        pacing = self._pacing(program)
+        if pacing.can_wait():
             return self._wait(program)
-        sound = program.solution.artificial <= FEASIBLE and node.depth < node.priced_at + UNPRICED
-        if sound and node.pool is None and is_far(program, self.incumbent.target):
-            # Cuts make pricing dearer in all that follows, so a decisive split goes first.
-            gap = self.incumbent.target - (objective := program.solution.objective)
-            any_will_do = node.work >= DEAR_PRICING and gap > WIDE_GAP * abs(objective)
-            children = self._branch(program, 0.0 if any_will_do else DECISIVE)
-            if children is not None:
+        if (score := pacing.score_before_cuts()) is not None:
+            if (children := self._branch(program, score)) is not None:
                 return children
-        if self._lags(program):
+            node.undecided_at = node.depth
+        if pacing.lags(self.pricer.exact_seconds):
             return self._wait(program)
-        proof = self._tighten(program)
-        if self.nodes >= self._next_dive and node.bound < self.incumbent.cutoff:
-            self._next_dive = 3 * self.nodes + 3
-            node.start = program.warm_start()
-            dive(node, self.pricer, self.incumbent)
+        proof, finished = self._tighten(program)
+        if not finished:
+            return self._put_back(program)
+        self._dive_if_due(program)
         if node.bound >= self.incumbent.cutoff:
             return None
         if (children := self._branch(program)) is not None:
@@ -117,23 +110,26 @@ class Tree:
             return None
         return self._branch(program, splits=[split])
 
-    def _can_wait(self, program: RestrictedMaster) -> bool:
-        """Whether the node should only prove what it has, since another is much further behind."""
-        node, objective = program.node, program.solution.objective
-        lowest = min((max(bound, other.estimate) for bound, _, other in self._open), default=np.inf)
-        ahead = objective - lowest > AHEAD * (self.incumbent.target - lowest)
-        return ahead and node.work >= DEAR_PRICING and node.priced_at < node.depth
+    def _dive_if_due(self, program: RestrictedMaster) -> None:
+        node, spent = program.node, self.pricer.spent
+        due = self.nodes >= self._next_dive or spent >= self._work_to_dive
+        if due and node.bound < self.incumbent.cutoff:
+            self._next_dive = max(self._next_dive, 3 * self.nodes + 3)
+            node.start = program.warm_start()
+            dive(node, self.pricer, self.incumbent)
+            cost = self.pricer.spent - spent
+            self._work_to_dive = self.pricer.spent + max(DIVE_EVERY, 10 * cost, spent / 2)
 
-    def _lags(self, program: RestrictedMaster) -> bool:
-        """Whether its bound should catch up first, since cuts may make pricing too dear to end."""
-        node, objective = program.node, program.solution.objective
-        behind = objective - node.bound > LAG * (self.incumbent.target - node.bound)
-        return behind and node.work >= DEAR_PRICING and node.priced_at < node.depth
+    def _pacing(self, program: RestrictedMaster) -> Pacing:
+        return Pacing(program, self.incumbent, [node for *_, node in self._open])
 
     def _wait(self, program: RestrictedMaster) -> list[TreeNode] | None:
         """Prove roughly what the node has, and put it back."""
-        node = program.node
         self._generate(program, close_enough=ROUGHLY)
+        return self._put_back(program)
+
+    def _put_back(self, program: RestrictedMaster) -> list[TreeNode] | None:
+        node = program.node
         node.start, node.estimate = program.warm_start(), node.bound
         node.priced_at = node.depth
         return [node] if node.bound < self.incumbent.cutoff else None
@@ -157,7 +153,7 @@ class Tree:
                 self.incumbent.offer(routes)
         if self.incumbent.best is None:
             dive(program.node, self.pricer, self.incumbent)
-        self._generate(program, lazy_rows=False)
+        self._generate(program, lazy_rows=False, close_enough=AT_FIRST)
 
     def _generate(
         self, program: RestrictedMaster, effort: Effort = Effort.EXACT, **options: Any
@@ -172,7 +168,8 @@ class Tree:
                 proof = generation.run()
         except TooManyLabels:
             program.set_weight(1.0)
-            if not program.cuts.on_legs.all():
+            settled, node.settled = node.settled, None
+            if not program.cuts.on_legs.all() or (settled and len(settled.duals.penalty)):
                 on_pairs = program.is_cut
                 on_pairs[program.is_cut] = ~program.cuts.on_legs
                 program.drop_rows(on_pairs)
@@ -197,11 +194,12 @@ class Tree:
             node.pool = schedules.corrected(node.pool)
         return bool(len(wrong))
 
-    def _tighten(self, program: RestrictedMaster) -> Proof | None:
-        """Generate routes, and add cuts and memory for as long as that pays."""
+    def _tighten(self, program: RestrictedMaster) -> tuple[Proof | None, bool]:
+        """Generate routes, and add cuts and memory while that pays; False if it yields first."""
         node, incumbent = program.node, self.incumbent
         patience, proof = 2 if node.depth == 0 else 1, None
         while True:
+            uncut = program.solution.objective
             # Exact pricing is dear, so a few rounds of cuts come between two uses of it.
             for _ in range(ROUNDS_AT_ONCE):
                 before = program.solution.objective
@@ -214,17 +212,22 @@ class Tree:
                 gap = min(incumbent.target - before, 0.05 * abs(before))
                 patience -= program.solution.objective - before <= WORTHWHILE * gap
             if proof is not None:
-                return proof
+                return proof, True
             cutoff, pooled = incumbent.cutoff, node.pool is not None
             proof = self._generate(program)
+            self._dive_if_due(program)
             if proof is None or node.bound >= incumbent.cutoff:
-                return proof
+                return proof, True
             before = program.solution.objective
+            if not self._pacing(program).cuts_paid(uncut):
+                patience = 0
             reduce_node(program, self.pricer, proof, incumbent.target)
             if node.pool is not None and not pooled:
                 patience, proof = 2, None
             if program.solve().objective > before + 1e-7 or cutoff > incumbent.cutoff:
                 proof = None
+            if patience and node.pool is None and self._pacing(program).leads(node.bound):
+                return None, False
             if proof is None:
                 self._generate(program, Effort.THOROUGH)
 

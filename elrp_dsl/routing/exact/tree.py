@@ -15,7 +15,7 @@ from elrp_dsl.routing.exact.beams import Effort
 from elrp_dsl.routing.exact.branching import Split, candidates, cluster_entries, unfixed_leg
 from elrp_dsl.routing.exact.columns import Columns
 from elrp_dsl.routing.exact.diving import dive, whole_routes
-from elrp_dsl.routing.exact.generation import KEPT_COLUMNS, Generation, Proof
+from elrp_dsl.routing.exact.generation import KEPT_COLUMNS, LARGE, Generation, Proof
 from elrp_dsl.routing.exact.incumbent import Incumbent
 from elrp_dsl.routing.exact.integer import select
 from elrp_dsl.routing.exact.labeller import TooManyLabels
@@ -31,7 +31,7 @@ FILLING = 0.02
 """The share of a node's gap that a round of capacity cuts must close for another to follow."""
 ROUNDS_AT_ONCE = 2
 AT_FIRST = 0.6
-"""The share of the gap that the first bound may leave."""
+"""The share of the gap that the first bound may leave, unless it may be the last: above LARGE."""
 WORTHWHILE = 0.06
 """The share of a node's gap that a round of cuts must close for another to follow."""
 DIVE_EVERY = 8e8
@@ -153,7 +153,8 @@ class Tree:
                 self.incumbent.offer(routes)
         if self.incumbent.best is None:
             dive(program.node, self.pricer, self.incumbent)
-        self._generate(program, lazy_rows=False, close_enough=AT_FIRST)
+        leeway = Generation.close_enough if self.pricer.layout.customers > LARGE else AT_FIRST
+        self._generate(program, lazy_rows=False, close_enough=leeway)
 
     def _generate(
         self, program: RestrictedMaster, effort: Effort = Effort.EXACT, **options: Any

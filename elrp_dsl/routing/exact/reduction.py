@@ -69,7 +69,7 @@ def reduce_node(
             signatures = signatures_of(program.model, program.live_rows(), pricer.kinds)
             pool = pricer.enumerate(duals, left, gap, signatures, labels)
             if insist or len(pool) <= LARGEST_POOL:
-                node.pool = pool
+                node.pool, node.spare = pool, {}
                 program.ban(~program.columns.elementary())
     except TooManyLabels:
         node.gap_at_elimination *= AFTER_FAILURE
